@@ -11,34 +11,59 @@ from numpy.typing import NDArray
 from unscratch.arrays import Mask
 from unscratch.errors import InputError
 
+# Sensitivities from 0 to 1 are stored as whole numbers up to this one.
 _STEPS = 250
+_NEVER = 255
 
 
 class Flags(NamedTuple):
-    """Pixels, as flat indices into the picture, and the least sensitivity that flags each."""
+    """The pixels that may be damage. Each field has one entry for each pixel."""
 
     places: NDArray[np.intp]
+    """Flat indices into the picture. A pixel may be listed more than once."""
     steps: NDArray[np.uint8]
+    """The least sensitivity at which it is repaired."""
+    proposal_steps: NDArray[np.uint8]
+    """The least sensitivity at which it is proposed, as long as it is not repaired."""
+    chances: NDArray[np.uint8]
+    """The chance that its find is damage, from 0 to 255."""
 
     @classmethod
-    def graded(cls, places: NDArray[np.intp], needed: NDArray[np.floating]) -> "Flags":
-        """From the sensitivity that each place needs, where above 1 means never."""
-        kept = needed <= 1
-        return cls(places[kept], np.ceil(needed[kept].clip(0, 1) * _STEPS).astype(np.uint8))
+    def graded(
+        cls,
+        places: NDArray[np.intp],
+        needed: NDArray[np.floating],
+        proposed_from: NDArray[np.floating] | None = None,
+        chances: NDArray[np.floating] | None = None,
+    ) -> "Flags":
+        """From the sensitivities at which each place is repaired and proposed; above 1 is never.
+
+        By default nothing is proposed, and the chance falls as the sensitivity needed rises.
+        """
+        flags = cls.of_steps(places, _steps(needed))
+        if proposed_from is not None:
+            flags = flags._replace(proposal_steps=_steps(proposed_from))
+        if chances is not None:
+            flags = flags._replace(chances=np.rint(255 * chances).astype(np.uint8))
+        return flags.only(np.minimum(flags.steps, flags.proposal_steps) != _NEVER)
+
+    @classmethod
+    def of_steps(cls, places: NDArray[np.intp], steps: NDArray[np.uint8]) -> "Flags":
+        """With no proposals, as projects before version 3 store them."""
+        return cls(places, steps, np.full_like(steps, _NEVER), 255 - steps)
 
     @classmethod
     def joined(cls, parts: Iterable["Flags"]) -> "Flags":
-        every = [cls(np.empty(0, np.intp), np.empty(0, np.uint8)), *parts]
-        return cls(
-            np.concatenate([part.places for part in every]),
-            np.concatenate([part.steps for part in every]),
-        )
+        every = [cls.of_steps(np.empty(0, np.intp), np.empty(0, np.uint8)), *parts]
+        return cls(*(np.concatenate(field) for field in zip(*every, strict=True)))
 
     def flagged(self, sensitivity: float) -> NDArray[np.intp]:
         return self.places[self.steps <= _step(sensitivity)]
 
     def only(self, kept: NDArray[np.bool_] | NDArray[np.intp]) -> "Flags":
-        return Flags(self.places[kept], self.steps[kept])
+        return Flags(
+            self.places[kept], self.steps[kept], self.proposal_steps[kept], self.chances[kept]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +80,26 @@ class Survey:
         return cls(shape, flags.only(np.argsort(flags.steps, kind="stable")), tuple(notes))
 
     def mask(self, sensitivity: float = 0.5) -> Mask:
-        """A new mask of the damage. Raising the sensitivity only ever adds to it."""
-        count = np.searchsorted(self.flags.steps, _step(sensitivity), side="right")
+        """A new mask of what is to be repaired. Raising the sensitivity only ever adds to it."""
         mask = np.zeros(self.shape, bool)
-        mask.reshape(-1)[self.flags.places[:count]] = True
+        mask.reshape(-1)[self.flags.places[: self._repaired_count(sensitivity)]] = True
         return mask
+
+    def proposed(self, sensitivity: float = 0.5) -> Mask:
+        """A new mask of what is left as it is and shown to the user. It never overlaps `mask`."""
+        places, count = self.flags.places, self._repaired_count(sensitivity)
+        is_proposed = self.flags.proposal_steps[count:] <= _step(sensitivity)
+        mask = np.zeros(self.shape, bool)
+        mask.reshape(-1)[np.setdiff1d(places[count:][is_proposed], places[:count])] = True
+        return mask
+
+    def _repaired_count(self, sensitivity: float) -> int:
+        return int(np.searchsorted(self.flags.steps, _step(sensitivity), side="right"))
+
+
+def _steps(sensitivities: NDArray[np.floating]) -> NDArray[np.uint8]:
+    steps = np.where(sensitivities <= 1, np.ceil(sensitivities.clip(0, 1) * _STEPS), _NEVER)
+    return steps.astype(np.uint8)
 
 
 def _step(sensitivity: float) -> np.uint8:

@@ -216,4 +216,4 @@ def _search(entry: Json | None, reader: MemberReader) -> Search | None:
     inside = ((places >= 0) & (places < found.shape[0] * found.shape[1])).all()
     if not (inside and places.shape == steps.shape == (steps.size,) and 0 <= sensitivity <= 1):
         raise ValueError("a search does not fit the photo")
-    return Search(Survey.of(found.shape, Flags(places, steps)), sensitivity, found, rejected)
+    return Search(Survey.of(found.shape, Flags.of_steps(places, steps)), sensitivity, found, rejected)
