@@ -29,6 +29,12 @@ class Network:
 
         `weights` are those that the file leaves out. A file that does not fit raises `ValueError`.
         """
+        return self.outputs(weights, **inputs)[0]
+
+    def outputs(
+        self, weights: Mapping[str, Floats] | None = None, /, **inputs: Planes
+    ) -> list[Floats]:
+        """The same for a network that has several."""
         feed = {name: np.ascontiguousarray(each[None], np.float32) for name, each in inputs.items()}
         try:
             with self._lock:
@@ -40,7 +46,7 @@ class Network:
             if "alloc" in str(error):
                 raise MemoryError from error
             raise ValueError(str(error)) from error
-        return np.asarray(outputs[0][0], np.float32)
+        return [np.asarray(each[0], np.float32) for each in outputs]
 
 
 def _session(model: bytes, threads: int) -> Any:
