@@ -13,16 +13,16 @@ import unscratch
 from benchmarks.harness import kodak, psnr, table
 from benchmarks.stains import KINDS, stained
 from unscratch.arrays import Box, Pixels
+from unscratch.document.fill import Picture
+from unscratch.document.manual import Source, Stain
+from unscratch.document.selection import Selection
+from unscratch.document.work import Repair, Work
 from unscratch.finishing.overview import LUMA
 from unscratch.finishing.tone import unfade
+from unscratch.pipeline.print_analysis import detect_screen, estimate_fading
+from unscratch.pipeline.repairing import heal
+from unscratch.pipeline.stain import unstained
 from unscratch.recipe import Recipe
-from unscratch.retouch.fill import Picture
-from unscratch.retouch.healing import heal
-from unscratch.retouch.manual import Source, Stain
-from unscratch.retouch.print_analysis import detect_screen, estimate_fading
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.stain import unstained
-from unscratch.retouch.work import Repair, Work
 
 TITLE = "Fading and stains"
 # The share of cyan, magenta and yellow dye that is left, and the density of the paper's stain.

@@ -15,7 +15,7 @@ import unscratch
 from benchmarks.harness import picture, table
 from benchmarks.window import WINDOW, Driver, milliseconds
 from unscratch.app.gui.features.folder import FolderFeature
-from unscratch.retouch.project import open_photo, save_project
+from unscratch.project.file import open_photo, save_project
 
 TITLE = "A folder in the window"
 

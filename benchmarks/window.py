@@ -25,8 +25,8 @@ from benchmarks.harness import picture, table
 from unscratch.app.gui.background import wait_for_tasks
 from unscratch.app.gui.launch import open_window
 from unscratch.app.gui.panels.welcome import SAMPLE
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.shapes import Dab, swept
+from unscratch.document.selection import Selection
+from unscratch.document.shapes import Dab, swept
 
 TITLE = "The window"
 

@@ -18,10 +18,10 @@ LAYERS = (
     ("files",),
     ("operators",),
     ("method", "synthetic", "detection", "finishing"),
+    ("document",),
     ("inpainters", "driver", "method_help"),
     ("api", "blind", "halo"),
-    ("restoration",),
-    ("retouch", "comparison"),
+    ("pipeline", "marking", "project", "comparison"),
     ("batch",),
     ("album",),
     ("app",),
@@ -45,7 +45,7 @@ def test_the_engine_imports_only_from_lower_layers():
             seen.add(part)
             used = {name.split(".")[1] for name in imports(path) if name.startswith("unscratch.")}
             upward += [(path, other) for other in used - {part} if HEIGHT[other] >= HEIGHT[part]]
-    assert {"files", "retouch"} <= seen <= HEIGHT.keys()
+    assert {"files", "document"} <= seen <= HEIGHT.keys()
     assert upward == []
 
 

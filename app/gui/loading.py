@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from unscratch.method import Method
 
+_MODULES = "project.file", "pipeline.repairing", "pipeline.provisional", "document.inspection"
 _importing = threading.Lock()
 
 
 def load_engine() -> list["Method[Any]"]:
     """Import all that a document needs. Two threads doing so at once could see half a module."""
     with _importing:
-        for name in ("project", "healing", "provisional", "inspection"):
-            importlib.import_module(f"unscratch.retouch.{name}")
+        for name in _MODULES:
+            importlib.import_module(f"unscratch.{name}")
         from unscratch.api import methods
 
         return methods()

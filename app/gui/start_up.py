@@ -10,11 +10,11 @@ from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.loading import load_engine
 from unscratch.app.gui.panels.method_panel import MethodPanel
 from unscratch.app.gui.widgets.banner import Banner
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
+from unscratch.document.work import Repair, Work
 from unscratch.errors import InputError
 from unscratch.recipe import Recipe
-from unscratch.retouch.fill import Picture
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Repair, Work
 
 _SLOW_MS = 3000
 _SLOW = (
@@ -72,7 +72,7 @@ def _speck() -> tuple[Picture, Selection]:
 
 
 def _heal_a_speck(recipe: Recipe, task: Task) -> None:
-    from unscratch.retouch.healing import heal
+    from unscratch.pipeline.repairing import heal
 
     picture, mask = _speck()
     repair = Repair(1, mask, recipe)
@@ -83,8 +83,8 @@ def _heal_a_speck(recipe: Recipe, task: Task) -> None:
 def _try_the_tools() -> None:
     from unscratch.driver.warm_up import warm_up
     from unscratch.inpainters import exemplar
-    from unscratch.retouch.healing import snapped
-    from unscratch.retouch.trace import trace
+    from unscratch.marking.trace import trace
+    from unscratch.pipeline.repairing import snapped
 
     picture, mask = _speck()
     snapped(picture, mask)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 
-from unscratch.retouch.status import Status
-from unscratch.retouch.work import is_project
+from unscratch.document.status import Status
+from unscratch.document.work import is_project
 
 
 class RepairState(Enum):

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from unscratch.detection.api import survey
+from unscratch.document.fill import Picture
+from unscratch.document.search import Search
+from unscratch.document.selection import Selection
+from unscratch.document.work import Project, Repair, Work
+from unscratch.pipeline.repairing import heal
 from unscratch.recipe import Recipe
-from unscratch.retouch.fill import Picture
-from unscratch.retouch.healing import heal
-from unscratch.retouch.search import Search
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Project, Repair, Work
 
 
 def found_and_repaired(

@@ -11,15 +11,15 @@ import numpy as np
 
 from unscratch.album.album import AlbumEntry
 from unscratch.arrays import Pixels
+from unscratch.document.origin import checksum
+from unscratch.document.status import ExportRecord
+from unscratch.document.work import Project
 from unscratch.files import pictures
 from unscratch.files.atomic import check_folder, same_file
 from unscratch.files.photo import Photo
 from unscratch.options import Option
-from unscratch.retouch.manifest import fingerprint
-from unscratch.retouch.origin import checksum
-from unscratch.retouch.rendering import finished
-from unscratch.retouch.status import ExportRecord
-from unscratch.retouch.work import Project
+from unscratch.pipeline.rendering import finished
+from unscratch.project.manifest import fingerprint
 
 QUALITY = Option("quality", 92, "JPEG's quality.", minimum=1, maximum=100)
 SIZE = Option("size", 2048, "The longest side, in pixels.", minimum=1, maximum=1_000_000)

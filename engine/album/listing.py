@@ -7,11 +7,11 @@ from pathlib import Path
 
 from unscratch.album.album import Album, AlbumEntry
 from unscratch.album.sidecars import Sidecars
+from unscratch.document.work import PROJECT_EXTENSION, is_project
 from unscratch.errors import InputError
 from unscratch.files.atomic import reason
 from unscratch.files.paths import exists, is_file, is_folder
 from unscratch.files.pictures import READABLE_EXTENSIONS
-from unscratch.retouch.work import PROJECT_EXTENSION, is_project
 
 MOST_PHOTOS = 20_000
 

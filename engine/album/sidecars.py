@@ -12,13 +12,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from unscratch.album.album import AlbumEntry
+from unscratch.document import status
+from unscratch.document.status import Status
+from unscratch.document.work import PROJECT_EXTENSION, Project, is_project
 from unscratch.errors import InputError
 from unscratch.files.atomic import check_folder, reason
 from unscratch.files.paths import is_file
-from unscratch.retouch import manifest, status
-from unscratch.retouch.project import open_photo, open_project, save_project, summary
-from unscratch.retouch.status import Status
-from unscratch.retouch.work import PROJECT_EXTENSION, Project, is_project
+from unscratch.project import manifest
+from unscratch.project.file import open_photo, open_project, save_project, summary
 
 
 class SavedProject(NamedTuple):

@@ -11,12 +11,12 @@ from unscratch.batch.journal import Journal
 from unscratch.batch.listing import caseless, list_folder, paired
 from unscratch.batch.outcome import Outcome, failure
 from unscratch.batch.restore_file import FileRecipe
+from unscratch.document.work import PROJECT_EXTENSION
 from unscratch.errors import InputError
 from unscratch.files import pictures
 from unscratch.files.atomic import same_file
 from unscratch.files.masks import read_mask
 from unscratch.files.paths import is_folder
-from unscratch.retouch.work import PROJECT_EXTENSION
 
 
 @dataclass(frozen=True, kw_only=True)

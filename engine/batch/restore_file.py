@@ -10,6 +10,11 @@ from unscratch.api import method_named
 from unscratch.arrays import Mask
 from unscratch.batch.file_job import FileJob
 from unscratch.detection.findings import Survey, checked_sensitivity
+from unscratch.document.origin import Origin, checksum
+from unscratch.document.search import Search
+from unscratch.document.selection import Selection
+from unscratch.document.status import Status
+from unscratch.document.work import Project, Repair, Work
 from unscratch.driver.run import GRAIN
 from unscratch.files import pictures
 from unscratch.files.atomic import same_file
@@ -20,14 +25,10 @@ from unscratch.finishing.fading import Fading
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.screen import Screen
 from unscratch.finishing.tone import AMOUNT, KIND, Tone
+from unscratch.pipeline.in_place import Repaired, repair_in_place
+from unscratch.project.file import save_project
+from unscratch.project.manifest import fingerprint
 from unscratch.recipe import Recipe
-from unscratch.retouch.in_place import Repaired, repair_in_place
-from unscratch.retouch.origin import Origin, checksum
-from unscratch.retouch.project import save_project
-from unscratch.retouch.search import Search
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.status import Status
-from unscratch.retouch.work import Project, Repair, Work
 
 Progress = Callable[[float], None]
 
@@ -165,7 +166,7 @@ def _work(
 def _save_project(job: FileJob, project: Project, searched: bool) -> None:
     """An output that replaces its photo has not yet done so, and the project takes a copy."""
     assert job.project is not None
-    status = Status.of_batch(job.target, project.work, searched)
+    status = Status.of_batch(job.target, project.work, fingerprint(project.work), searched)
     if status.export is not None:  # A batch has yet to give the output its name.
         status = replace(status, export=replace(status.export, sha256=checksum(job.written)))
     link = not same_file(job.source, job.target)

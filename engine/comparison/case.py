@@ -17,7 +17,7 @@ from unscratch.arrays import (
     nominal_white,
 )
 from unscratch.comparison.metrics import Scorer
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
 from unscratch.driver.working_space import known_range
 from unscratch.errors import InputError
 from unscratch.operators.morphology import dilated

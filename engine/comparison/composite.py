@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from unscratch.arrays import Box, Pixels
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
 
 
 def composite(source: Pixels, patches: Iterable[Patch], box: Box, stride: int = 1) -> Pixels:

@@ -6,7 +6,7 @@ import numpy as np
 
 from unscratch.arrays import Pixels
 from unscratch.comparison.case import Case
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
 from unscratch.driver.working_space import in_dtype
 
 _TILE = 256

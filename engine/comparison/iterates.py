@@ -14,7 +14,7 @@ import numpy as np
 from unscratch.arrays import Numbers
 from unscratch.comparison.case import Case
 from unscratch.comparison.metrics import squared_error
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
 
 _MOST_POINTS = 400
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from unscratch.arrays import Box, Mask, Pixels
 from unscratch.comparison.composite import composite
 from unscratch.comparison.texture import TextureScorer
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
 
 PERFECT = 999.0
 """Stands for infinitely many decibels, which JSON cannot hold."""

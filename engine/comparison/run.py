@@ -16,7 +16,8 @@ from unscratch.comparison.ranking.estimate import estimate
 from unscratch.comparison.ranking.holdout import HoldoutCrop, plan_holdout
 from unscratch.comparison.result import Result, RunStatus
 from unscratch.comparison.sweeps import Sweep
-from unscratch.driver.steps import Patch, Step
+from unscratch.document.fill import Patch
+from unscratch.driver.steps import Step
 from unscratch.errors import InputError, error_message
 from unscratch.threads import available_cores, thread_pool
 

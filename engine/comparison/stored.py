@@ -23,7 +23,8 @@ from unscratch.comparison.ranking.estimate import Estimate
 from unscratch.comparison.result import Result
 from unscratch.comparison.run import Comparison
 from unscratch.comparison.sweeps import Sweep
-from unscratch.driver.steps import Patch, Step
+from unscratch.document.fill import Patch
+from unscratch.driver.steps import Step
 from unscratch.options import build
 
 _SURROUNDINGS = 128

@@ -7,7 +7,7 @@ import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask, Pixels
 from unscratch.comparison.composite import composite
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
 
 _CELL = 64
 _MOST_CELLS, _MOST_PATCHES = 96, 1024

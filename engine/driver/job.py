@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from unscratch.arrays import Box, Mask, Pixels
+from unscratch.document.fill import Patch
 from unscratch.driver.anchors import Anchors
 from unscratch.driver.plan import CELL, Plan, Region
 from unscratch.driver.seams import Seam, share_of
-from unscratch.driver.steps import Patch
 from unscratch.driver.working_space import WorkingSpace, known_range
 from unscratch.method import Iterate, Method, Problem
 from unscratch.operators.grain import missing_grain

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unscratch.arrays import Mask, Pixels, checked_mask, checked_pixels
+from unscratch.document.fill import Patch
 from unscratch.driver.anchors import Anchors
 from unscratch.driver.job import Assignment, Job
 from unscratch.driver.plan import CELL, Plan, plan_damage, plan_everything
 from unscratch.driver.seams import Seam, blended
-from unscratch.driver.steps import Patch, Step
+from unscratch.driver.steps import Step
 from unscratch.driver.working_space import known_range
 from unscratch.errors import InputError
 from unscratch.method import Method

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask, Pixels
+from unscratch.document.fill import Patch
 from unscratch.driver.plan import Plan, Region, at_pixels, in_pixels
-from unscratch.driver.steps import Patch
 from unscratch.driver.working_space import in_dtype
 
 OVERLAP = 4

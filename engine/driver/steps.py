@@ -3,29 +3,8 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
-
-from unscratch.arrays import Box, Mask, Pixels
-
-
-@dataclass(frozen=True, eq=False)
-class Patch:
-    """New values for some pixels of a box. Nothing changes its arrays once it is made."""
-
-    box: Box
-    where: Mask
-    values: Pixels
-    """N×C, for the N pixels of `where` in reading order."""
-    found: Mask | None = None
-    """Which of those pixels a blind method takes for damage."""
-    region: int = -1
-    """The region whose iterate this is, or -1 for the blend of a seam."""
-    iteration: int = 0
-    seconds: float = 0.0
-    """That region's iterates and processor time so far."""
-
-    def paste(self, picture: Pixels) -> None:
-        np.atleast_3d(picture)[self.box.slices][self.where] = self.values
+from unscratch.arrays import Mask, Pixels
+from unscratch.document.fill import Patch
 
 
 @dataclass(frozen=True, eq=False)

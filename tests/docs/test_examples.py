@@ -44,7 +44,7 @@ def scan(tmp_path, monkeypatch, scene):
         for path in map(Path, names.split()):
             path.parent.mkdir(exist_ok=True)
             unscratch.write(path, picture)
-    shutil.copy(ROOT / "tests/engine/retouch/version-1.unscratch", "gran.jpg.unscratch")
+    shutil.copy(ROOT / "tests/engine/project/version-1.unscratch", "gran.jpg.unscratch")
     return {"unscratch": unscratch, "pixels": pixels, "mask": mask}
 
 

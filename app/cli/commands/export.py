@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     from unscratch.album.export import ExportSettings, export
     from unscratch.files.atomic import check_target, same_file
     from unscratch.files.pictures import writer_for
-    from unscratch.retouch.project import open_project, save_project, summary
+    from unscratch.project.file import open_project, save_project, summary
 
     path, output = arguments.project, arguments.output
     settings = ExportSettings(quality=arguments.quality, longest_side=arguments.size)

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import QWidget
 from unscratch.app.gui.canvas.document_view import DocumentView
 from unscratch.app.gui.canvas.renderer import Renderer
 from unscratch.app.gui.theme import colours
+from unscratch.document.fill import Fill
 from unscratch.finishing.finish import Finish
-from unscratch.retouch.fill import Fill
 
 _SETTLED_MS = 500
 

@@ -12,7 +12,7 @@ from unscratch.app.gui.canvas.tiles import Scene, Tile, Tiles
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.theme import colours
 from unscratch.arrays import Box
-from unscratch.retouch.selection import TILE, keys_in
+from unscratch.document.selection import TILE, keys_in
 
 _CRISP_FROM = 3.0
 _SMOOTHING_BUDGET = 0.005  # Seconds. If smoothing takes longer, it waits until the view is still.

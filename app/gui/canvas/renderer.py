@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 
 from unscratch.app.gui.background import gui_dispatcher
 from unscratch.app.gui.canvas.tiles import Scene, Tile, Tiles
-from unscratch.retouch.selection import Key
+from unscratch.document.selection import Key
 from unscratch.threads import give_way
 
 _SPARE_TILES = 96

@@ -10,12 +10,12 @@ from PySide6.QtGui import QImage
 
 from unscratch.app.gui.display import Display, Rgbx, as_image
 from unscratch.arrays import Box, Floats, Mask, Pixels
+from unscratch.document.fill import Picture
+from unscratch.document.selection import TILE, Key, Selection, any_of_blocks, keys_in, tile_box
 from unscratch.files.photo import Photo
 from unscratch.finishing.overview import white_of
 from unscratch.finishing.screen import Screen
 from unscratch.finishing.tone import Tone
-from unscratch.retouch.fill import Picture
-from unscratch.retouch.selection import TILE, Key, Selection, any_of_blocks, keys_in, tile_box
 
 _OVERVIEW = 4  # From this reduction on, tiles come from a small copy of the picture.
 _THUMBNAIL = 1024

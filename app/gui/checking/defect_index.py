@@ -11,12 +11,12 @@ from unscratch.app.gui.background import Task
 from unscratch.app.gui.editing.activity import Activity
 from unscratch.app.gui.editing.document import Document
 from unscratch.app.gui.wording import counted, listed
-from unscratch.retouch.search import Search
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Repair
+from unscratch.document.search import Search
+from unscratch.document.selection import Selection
+from unscratch.document.work import Repair
 
 if TYPE_CHECKING:  # Importing it would load SciPy before the window shows.
-    from unscratch.retouch.inspection import Defect
+    from unscratch.document.inspection import Defect
 
 
 class Item(NamedTuple):
@@ -81,7 +81,7 @@ class DefectIndex(QObject):
             return
 
         def reach(task: Task) -> Selection:
-            from unscratch.retouch.inspection import with_halo
+            from unscratch.document.inspection import with_halo
 
             return with_halo(item.defect, mask)
 
@@ -98,7 +98,7 @@ class DefectIndex(QObject):
         self.changed.emit()
 
     def _remove(self, item: Item, area: Selection) -> None:
-        from unscratch.retouch.inspection import reverted
+        from unscratch.document.inspection import reverted
 
         work = self._document.work
         repair = next((each for each in work.repairs if each.number == item.repair), None)
@@ -130,7 +130,7 @@ class DefectIndex(QObject):
         if missing and not self._is_working:
 
             def work_out(task: Task) -> list[list["Defect"]]:
-                from unscratch.retouch.inspection import defects_in
+                from unscratch.document.inspection import defects_in
 
                 return [defects_in(layer.mask, layer.search) for layer in missing]
 

@@ -6,10 +6,10 @@ from PySide6.QtCore import QObject, Signal
 
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.editing.editor import Editor
-from unscratch.retouch.fill import Fill
-from unscratch.retouch.search import Search
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Repair
+from unscratch.document.fill import Fill
+from unscratch.document.search import Search
+from unscratch.document.selection import Selection
+from unscratch.document.work import Repair
 
 
 class Sensitivity(QObject):

@@ -12,11 +12,11 @@ from unscratch.app.gui.background import Task
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.arrays import Box, Mask, Pixels
+from unscratch.document.fill import Fill
+from unscratch.document.origin import Origin
+from unscratch.document.selection import Selection
+from unscratch.document.work import Extra, Project, Repair, Work
 from unscratch.recipe import Recipe
-from unscratch.retouch.fill import Fill
-from unscratch.retouch.origin import Origin
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Extra, Project, Repair, Work
 
 if TYPE_CHECKING:  # These load the plotting library, so they wait until they are wanted.
     from unscratch.app.gui.compare.scope import Choice, ScopeOption

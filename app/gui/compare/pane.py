@@ -8,8 +8,8 @@ from unscratch.app.gui.canvas.pan_zoom_view import ARROWS, PanZoomView
 from unscratch.app.gui.canvas.tiles import DisplayOptions, Scene, Tiles
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.compare.sources import Source
-from unscratch.retouch.fill import Fill, Picture
-from unscratch.retouch.selection import Selection
+from unscratch.document.fill import Fill, Picture
+from unscratch.document.selection import Selection
 
 _CLICK = 4  # A press that moves less than this is no drag.
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unscratch.arrays import Box, Mask, Pixels
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
+from unscratch.document.work import Repair, Work
 from unscratch.driver.steps import Step
 from unscratch.method import Method
 from unscratch.options import Value
-from unscratch.retouch.fill import Picture
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Repair, Work
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ import numpy as np
 from unscratch.arrays import Box, Pixels
 from unscratch.comparison.composite import composite
 from unscratch.comparison.result import Result
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
+from unscratch.document.selection import keys_in, tile_box
 from unscratch.files.photo import Photo
-from unscratch.retouch.selection import keys_in, tile_box
 
 HEAT_MAP_MAX = 64
 """The difference, in grey levels of 255, that a heat map shows in its brightest colour."""

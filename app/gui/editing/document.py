@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from unscratch.arrays import Pixels
+from unscratch.document.fill import Picture
+from unscratch.document.history import History
+from unscratch.document.origin import Origin
+from unscratch.document.selection import Selection
+from unscratch.document.work import Extra, Preview, Project, Repair, Work
 from unscratch.files.photo import Photo
-from unscratch.retouch.fill import Picture
-from unscratch.retouch.history import History
-from unscratch.retouch.origin import Origin
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Extra, Preview, Project, Repair, Work
 
 
 class Document(QObject):

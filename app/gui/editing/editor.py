@@ -13,10 +13,10 @@ from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.editing.document import Document
 from unscratch.app.gui.editing.repair_queue import RepairQueue
 from unscratch.app.gui.preferences import Preferences
+from unscratch.document.search import Search
+from unscratch.document.selection import Selection
+from unscratch.document.work import PROTECTED, Repair, Work
 from unscratch.recipe import Recipe
-from unscratch.retouch.search import Search
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import PROTECTED, Repair, Work
 
 _SENSITIVITY = 0.5
 _EMPTY = "The mask is empty, so the picture is unchanged: paint the damage, or press Find Damage."

@@ -16,7 +16,7 @@ from unscratch.finishing.framing import Framing
 from unscratch.finishing.overview import as_rgb, white_of
 from unscratch.finishing.screen import Screen
 from unscratch.finishing.tone import Tone
-from unscratch.retouch.print_analysis import detect_screen, estimate_fading, neighbourhood
+from unscratch.pipeline.print_analysis import detect_screen, estimate_fading, neighbourhood
 
 Result = TypeVar("Result")
 

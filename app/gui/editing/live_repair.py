@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Qt, Signal
 
 from unscratch.app.gui.editing.document import Document
-from unscratch.retouch.work import Repair
+from unscratch.document.work import Repair
 
 Change = Callable[[Repair], Repair]
 

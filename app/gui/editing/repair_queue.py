@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.editing.document import Document
-from unscratch.retouch.work import Preview, Repair, Work
+from unscratch.document.work import Preview, Repair, Work
 
 
 class RepairQueue(QObject):
@@ -40,8 +40,8 @@ class RepairQueue(QObject):
         original, work = self._document.photo.pixels, self._document.work
 
         def run(task: Task) -> Repair:
-            from unscratch.retouch.healing import heal
-            from unscratch.retouch.provisional import provisional
+            from unscratch.pipeline.provisional import provisional
+            from unscratch.pipeline.repairing import heal
 
             if not self.is_warm and (rough := provisional(original, work, repair)):
                 task.report(rough)

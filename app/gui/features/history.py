@@ -2,8 +2,8 @@
 
 from unscratch.app.gui.actions import Command, always
 from unscratch.app.gui.workspace import Workspace
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Work
+from unscratch.document.selection import Selection
+from unscratch.document.work import Work
 
 
 def install(workspace: Workspace) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 
 from unscratch.app.gui.actions import Command
 from unscratch.app.gui.workspace import Workspace
-from unscratch.retouch.selection import Selection
+from unscratch.document.selection import Selection
 
 
 def install(workspace: Workspace) -> None:

@@ -15,8 +15,8 @@ from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.wording import counted, listed
+from unscratch.document.work import Work
 from unscratch.recipe import Recipe
-from unscratch.retouch.work import Work
 
 _SENSITIVITY = 0.5
 

@@ -16,9 +16,9 @@ from unscratch.app.gui.background import Task
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.display import Display
 from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
+from unscratch.document.work import is_project
 from unscratch.errors import InputError
 from unscratch.files.photo import Photo
-from unscratch.retouch.work import is_project
 
 SIZE = QSize(224, 136)
 """Twice what the strip shows, for dense screens."""
@@ -143,7 +143,7 @@ def _cache_path(entry: AlbumEntry, folder: Path) -> Path:
 
 def _whole(entry: AlbumEntry, read: Callable[[], Snapshot]) -> Photo:
     from unscratch.files import pictures
-    from unscratch.retouch.rendering import finished
+    from unscratch.pipeline.rendering import finished
 
     if is_project(entry.path):
         return finished(read().project)

@@ -20,8 +20,8 @@ from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.panels.repair_thumbnail import SIDE, repair_thumbnail
 from unscratch.app.gui.theme import colours
 from unscratch.app.gui.widgets.controls import append, button, plain_label, row
-from unscratch.retouch.manual import TITLES, is_manual
-from unscratch.retouch.work import Repair
+from unscratch.document.manual import TITLES, is_manual
+from unscratch.document.work import Repair
 
 _NUMBER = Qt.ItemDataRole.UserRole
 _DETAIL = Qt.ItemDataRole.AccessibleDescriptionRole
@@ -183,7 +183,7 @@ class _TwoLines(QStyledItemDelegate):
 
 
 def _describe(item: QListWidgetItem, repair: Repair, hidden: bool) -> None:
-    from unscratch.retouch.inspection import Kind  # Opening a photo has loaded it.
+    from unscratch.document.inspection import Kind  # Opening a photo has loaded it.
 
     assert repair.recipe is not None
     recipe, mask = repair.recipe, repair.mask

@@ -6,8 +6,8 @@ from PySide6.QtGui import QImage
 
 from unscratch.app.gui.display import Display, as_image
 from unscratch.arrays import Box, Pixels
+from unscratch.document.selection import TILE, Selection
 from unscratch.files.samples import upright_view
-from unscratch.retouch.selection import TILE, Selection
 
 SIDE = 72
 """Twice what the list shows, for dense screens."""

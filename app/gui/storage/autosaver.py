@@ -14,8 +14,8 @@ from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.editing.document import Document
 from unscratch.app.gui.loading import load_engine
 from unscratch.app.gui.theme import RESOURCES
-from unscratch.retouch.status import Status
-from unscratch.retouch.work import Project, Work
+from unscratch.document.status import Status
+from unscratch.document.work import Project, Work
 
 if TYPE_CHECKING:  # Importing it would load the file formats before the window shows.
     from unscratch.album.sidecars import SavedProject, Sidecars

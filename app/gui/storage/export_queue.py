@@ -13,8 +13,8 @@ from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.editing.document import Document
 from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
 from unscratch.app.gui.wording import counted
+from unscratch.document.status import ExportRecord
 from unscratch.errors import InputError
-from unscratch.retouch.status import ExportRecord
 
 if TYPE_CHECKING:  # Importing it would load the file formats before the window shows.
     from unscratch.album.export import ExportSettings

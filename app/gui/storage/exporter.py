@@ -14,10 +14,10 @@ from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.storage.export_queue import ExportQueue, ExportRequest
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.wording import counted
+from unscratch.document.work import PROJECT_EXTENSION, is_project
 from unscratch.files.atomic import same_file
 from unscratch.files.paths import exists
 from unscratch.finishing.finish import Finish
-from unscratch.retouch.work import PROJECT_EXTENSION, is_project
 
 PROJECTS = {"Unscratch project, with the photo inside": (PROJECT_EXTENSION,)}
 
@@ -146,7 +146,7 @@ class Exporter(QObject):
         return original is not None and exists(path) and same_file(path, original)
 
     def _copy_project_to(self, path: Path) -> None:
-        from unscratch.retouch.project import save_project
+        from unscratch.project.file import save_project
 
         entry, project = self._autosaver.entry, self._document.project
         if entry is not None and same_file(path, entry.project):

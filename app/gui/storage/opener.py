@@ -18,10 +18,10 @@ from unscratch.app.gui.loading import load_engine
 from unscratch.app.gui.panels.welcome import SAMPLE
 from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
 from unscratch.app.gui.storage.read_ahead import Loaded, ReadAhead
+from unscratch.document.history import History
+from unscratch.document.selection import Selection
+from unscratch.document.work import PROJECT_EXTENSION, Project
 from unscratch.files.paths import is_folder
-from unscratch.retouch.history import History
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import PROJECT_EXTENSION, Project
 
 _HISTORIES = 5  # So many photos that were left can still be undone on coming back.
 _BOOKMARKS = 30

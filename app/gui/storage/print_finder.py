@@ -12,11 +12,11 @@ from unscratch.app.gui.editing.finish_editor import FinishEditor
 from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.widgets.banner import Banner
+from unscratch.document.work import PROJECT_EXTENSION, Project
 from unscratch.errors import InputError
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import Framing
 from unscratch.finishing.prints import find_prints
-from unscratch.retouch.work import PROJECT_EXTENSION, Project
 
 _OFFER = "This scan holds"
 
@@ -92,7 +92,7 @@ class PrintFinder(QObject):
 
 def _saved(project: Project, prints: list[Framing], folder: Path) -> list[Path]:
     """Each is a project that links to the scan. None replaces an earlier one."""
-    from unscratch.retouch.project import save_project
+    from unscratch.project.file import save_project
 
     stem = Path(project.origin.name).stem
     names = (folder / f"{stem} print {number}{PROJECT_EXTENSION}" for number in count(1))

@@ -13,8 +13,8 @@ from unscratch.app.gui.canvas.tiles import Tiles
 from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.loading import load_engine
 from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
+from unscratch.document.work import is_project
 from unscratch.errors import InputError
-from unscratch.retouch.work import is_project
 
 if TYPE_CHECKING:  # Importing it would load numba before the window shows.
     from unscratch.method import Method

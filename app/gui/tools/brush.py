@@ -8,9 +8,9 @@ from PySide6.QtGui import QPainter, QPainterPath
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.tools.tool import Pointer, Tool, paint_outline
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.shapes import Dab, swept
-from unscratch.retouch.work import Work
+from unscratch.document.selection import Selection
+from unscratch.document.shapes import Dab, swept
+from unscratch.document.work import Work
 
 LARGEST = 500
 _LIGHTEST = 0.2  # The share of its size that the brush keeps under the lightest touch.

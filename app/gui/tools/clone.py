@@ -14,10 +14,10 @@ from unscratch.app.gui.editing.live_repair import LiveRepair
 from unscratch.app.gui.tools.brush import Brush
 from unscratch.app.gui.tools.tool import Pointer, outline_of, paint_outline
 from unscratch.arrays import Box
+from unscratch.document.manual import CLONE, HEAL, OUTSIDE, Source
+from unscratch.document.selection import Selection
+from unscratch.document.work import Repair
 from unscratch.finishing.framing import inverse, moved
-from unscratch.retouch.manual import CLONE, HEAL, OUTSIDE, Source
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Repair
 
 _SOURCE_COLOUR = "#7dffa0"
 _CROSS = 7

@@ -6,9 +6,9 @@ from dataclasses import replace
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.tools.tool import Pointer, Tool
+from unscratch.document.work import Work
 from unscratch.finishing.overview import white_of
-from unscratch.retouch.colour import similar_colour
-from unscratch.retouch.work import Work
+from unscratch.marking.colour import similar_colour
 
 SCOPES = ("In view", "Whole photo", "Connected")
 

@@ -7,8 +7,8 @@ from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.tools.tool import Pointer, Tool, paint_outline
 from unscratch.arrays import Box
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.shapes import enclosed
+from unscratch.document.selection import Selection
+from unscratch.document.shapes import enclosed
 
 
 class Lasso(Tool):

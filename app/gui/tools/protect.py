@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from unscratch.app.gui.tools.brush import Brush
 from unscratch.app.gui.tools.outlines import Lasso
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Work
+from unscratch.document.selection import Selection
+from unscratch.document.work import Work
 
 
 class Protect(Brush):

@@ -6,9 +6,9 @@ from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.editing.live_repair import LiveRepair
 from unscratch.app.gui.tools.brush import Brush
-from unscratch.retouch.manual import STAIN, Stain
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Repair
+from unscratch.document.manual import STAIN, Stain
+from unscratch.document.selection import Selection
+from unscratch.document.work import Repair
 
 
 class StainBrush(Brush):

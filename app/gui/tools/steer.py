@@ -13,11 +13,11 @@ from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.editing.live_repair import LiveRepair
 from unscratch.app.gui.tools.brush import Brush
 from unscratch.app.gui.tools.tool import Pointer, outline_of, paint_outline
-from unscratch.retouch.manual import is_manual
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.shapes import Dab, swept
-from unscratch.retouch.steering import Guide, Steering
-from unscratch.retouch.work import Repair, Work
+from unscratch.document.manual import is_manual
+from unscratch.document.selection import Selection
+from unscratch.document.shapes import Dab, swept
+from unscratch.document.steering import Guide, Steering
+from unscratch.document.work import Repair, Work
 
 _NO_FILL = "There is no fill to steer; paint over the hole first."
 _GUIDE_COLOUR = "#ffd84a"

@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.editor import Editor
+from unscratch.document.selection import Selection
+from unscratch.document.work import Work
 from unscratch.finishing.framing import Framing
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Work
 
 FRAME_GAP = 8
 

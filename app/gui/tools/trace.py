@@ -8,7 +8,7 @@ from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.activity import Job
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.tools.tool import Pointer, Tool, paint_outline
-from unscratch.retouch.selection import Selection
+from unscratch.document.selection import Selection
 
 _AIM = 5  # How far from the crack a click may land, in widget units.
 
@@ -39,7 +39,7 @@ class Trace(Tool):
         picture, reach = self.document.picture, min(max(round(_AIM / self.viewport.scale), 2), 40)
 
         def follow(task: Task) -> Selection:
-            from unscratch.retouch.trace import trace
+            from unscratch.marking.trace import trace
 
             return trace(picture, start, end, reach)
 

@@ -15,7 +15,7 @@ from unscratch.comparison.close_ups import close_ups
 from unscratch.comparison.composite import composite
 from unscratch.comparison.result import Result
 from unscratch.comparison.run import Comparison
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
 from unscratch.files.photo import Photo
 from unscratch.files.samples import ideal_inks_as_rgb, rescaled
 

@@ -12,8 +12,8 @@ from unscratch.comparison.case import Case
 from unscratch.comparison.composite import composite
 from unscratch.comparison.ranking.pieces import Piece, pieces_of
 from unscratch.comparison.ranking.placement import GAP, CopyPlacer
+from unscratch.document.fill import Patch
 from unscratch.driver.plan import CELL, at_pixels, in_pixels, plan_damage
-from unscratch.driver.steps import Patch
 from unscratch.driver.working_space import WorkingSpace, known_range
 from unscratch.operators.morphology import dilated
 from unscratch.operators.smooth_fill import smooth_fill

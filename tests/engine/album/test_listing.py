@@ -9,7 +9,7 @@ from unscratch.album import listing
 from unscratch.album.export import ExportSettings, export_into
 from unscratch.album.listing import list_album
 from unscratch.album.sidecars import Sidecars
-from unscratch.retouch.project import open_photo, save_project
+from unscratch.project.file import open_photo, save_project
 
 
 @pytest.fixture

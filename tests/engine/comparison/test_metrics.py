@@ -7,7 +7,7 @@ from unscratch.comparison.case import Case
 from unscratch.comparison.composite import composite
 from unscratch.comparison.metrics import PERFECT, Scores
 from unscratch.comparison.run import Comparison
-from unscratch.driver.steps import Patch
+from unscratch.document.fill import Patch
 from unscratch.errors import InputError
 
 

@@ -8,15 +8,15 @@ import pytest
 import unscratch
 from unscratch.detection import tiles
 from unscratch.detection.api import survey
+from unscratch.document.fill import Picture
+from unscratch.document.search import Search
+from unscratch.document.selection import Selection
+from unscratch.document.work import Repair, Work
+from unscratch.pipeline import subtraction
+from unscratch.pipeline.in_place import repair_in_place
+from unscratch.pipeline.repairing import heal
+from unscratch.pipeline.restoring import Restoration
 from unscratch.recipe import Recipe
-from unscratch.restoration import subtraction
-from unscratch.retouch.fill import Picture
-from unscratch.retouch.healing import heal
-from unscratch.retouch.in_place import repair_in_place
-from unscratch.retouch.restoring import Restoration
-from unscratch.retouch.search import Search
-from unscratch.retouch.selection import Selection
-from unscratch.retouch.work import Repair, Work
 
 
 def repaired(pixels, mask, was_found=True, **settings):

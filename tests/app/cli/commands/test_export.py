@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import unscratch
-from unscratch.retouch.fill import Picture
-from unscratch.retouch.project import open_photo, open_project, save_project
+from unscratch.document.fill import Picture
+from unscratch.project.file import open_photo, open_project, save_project
 
-VERSION_1 = Path(__file__).parents[3] / "engine/retouch/version-1.unscratch"
+VERSION_1 = Path(__file__).parents[3] / "engine/project/version-1.unscratch"
 
 
 @pytest.fixture

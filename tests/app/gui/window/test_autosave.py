@@ -15,10 +15,10 @@ import unscratch
 from unscratch.album import sidecars
 from unscratch.app.gui.panels.welcome import SAMPLE
 from unscratch.errors import InputError
-from unscratch.retouch.project import open_project, save_project, summary
+from unscratch.project.file import open_project, save_project, summary
 
 STROKE = (26, 60), (134, 60)
-VERSION_1 = Path(__file__).parents[3] / "engine/retouch/version-1.unscratch"
+VERSION_1 = Path(__file__).parents[3] / "engine/project/version-1.unscratch"
 
 # Heals a stroke and lets it be kept, then stalls half-way through keeping a second one.
 DOOMED = """
@@ -26,7 +26,7 @@ import pathlib, sys, threading, zipfile
 from PySide6.QtWidgets import QApplication
 from unscratch.app.gui.main_window import MainWindow
 from unscratch.arrays import Box
-from unscratch.retouch.selection import Selection
+from unscratch.document.selection import Selection
 
 folder = pathlib.Path(sys.argv[1])
 application = QApplication([])

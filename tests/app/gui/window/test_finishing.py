@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QDoubleSpinBox, QSlider
 
-from unscratch.retouch.project import open_project
-from unscratch.retouch.rendering import finished
+from unscratch.pipeline.rendering import finished
+from unscratch.project.file import open_project
 
 ALT, SHIFT = Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ShiftModifier
 

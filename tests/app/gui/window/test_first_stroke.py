@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from unscratch.retouch import healing
+from unscratch.pipeline import repairing as healing
 
 
 @pytest.mark.parametrize("scale", [np.uint8(1), np.uint16(257)])

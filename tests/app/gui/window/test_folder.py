@@ -16,8 +16,8 @@ from unscratch.album.export import ExportSettings
 from unscratch.app.gui.dialogs.batch_dialog import BatchDialog
 from unscratch.app.gui.folder.export_dialog import ExportDialog
 from unscratch.app.gui.storage.export_queue import ExportRequest
-from unscratch.retouch.project import open_project, summary
-from unscratch.retouch.rendering import finished
+from unscratch.pipeline.rendering import finished
+from unscratch.project.file import open_project, summary
 
 NAMES = ["frame 1.png", "frame 2.png", "frame 3.png", "frame 10.png"]
 SURE, DOUBTFUL = (20, 30), (70, 100)  # Rows and columns.

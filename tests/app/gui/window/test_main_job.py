@@ -16,7 +16,7 @@ STROKE = (26, 60), (80, 60), (134, 60)
 @pytest.fixture
 def every_iterate(monkeypatch):
     """How many are shown would otherwise depend on the machine's speed."""
-    monkeypatch.setattr("unscratch.retouch.healing._PREVIEW_SECONDS", 0)
+    monkeypatch.setattr("unscratch.pipeline.repairing._PREVIEW_SECONDS", 0)
 
 
 def test_paint_watch_the_iterates_and_save(user, dialogs, scratched, psnr, every_iterate):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import unscratch
-from unscratch.retouch.project import open_project
-from unscratch.retouch.rendering import finished
+from unscratch.pipeline.rendering import finished
+from unscratch.project.file import open_project
 
 VERSION_1 = Path(__file__).with_name("home-version-1")
 

@@ -1,0 +1,61 @@
+"""Undo and redo."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from unscratch.document.work import Repair, Work
+
+
+class Edit(NamedTuple):
+    name: str
+    work: Work
+    """As the edit left it. It shares with its neighbours every pixel that did not change."""
+
+
+class History:
+    """A line of edits, and a place on it."""
+
+    def __init__(self, work: Work) -> None:
+        self._edits = [Edit("", work)]
+        self._index = 0
+
+    @property
+    def work(self) -> Work:
+        return self._edits[self._index].work
+
+    @property
+    def undo_name(self) -> str | None:
+        return self._edits[self._index].name if self._index else None
+
+    @property
+    def redo_name(self) -> str | None:
+        return self._edits[self._index + 1].name if self._index + 1 < len(self._edits) else None
+
+    def do(self, name: str, work: Work, merge: bool = False) -> None:
+        """With `merge`, the edit joins the last one if that has the same name."""
+        if not (merge and name == self.undo_name):
+            self._index += 1
+        self._edits[self._index :] = [Edit(name, work)]
+
+    def undo(self) -> None:
+        self._index = max(self._index - 1, 0)
+
+    def redo(self) -> None:
+        self._index = min(self._index + 1, len(self._edits) - 1)
+
+    def resolve_pending(self, pending: set[Repair], outcome: Callable[[Work], Work]) -> None:
+        """Apply the outcome of pending repairs wherever they stand in history.
+
+        A repair's end is thus no edit of its own: one undo takes back a stroke with its healing,
+        and an edit that came to nothing leaves no trace.
+        """
+        edits: list[Edit] = []
+        position = 0
+        for index, (name, work) in enumerate(self._edits):
+            waiting = not pending.isdisjoint(work.pending)
+            resolved = outcome(work) if waiting else work
+            if not (waiting and edits and resolved.same_as(edits[-1].work)):
+                edits.append(Edit(name, resolved))
+            if index == self._index:
+                position = len(edits) - 1
+        self._edits, self._index = edits, position

@@ -1,0 +1,1 @@
+"""Aids to marking damage by hand."""

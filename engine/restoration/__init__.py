@@ -1,1 +1,0 @@
-"""The one-click job: found damage is subtracted where it is see-through, and else inpainted."""
