@@ -1,5 +1,12 @@
 """What a person is told when something fails."""
 
+_NO_MEMORY = (
+    "Cannot allocate memory",
+    "can't start new thread",
+    "failed to map segment",
+    "std::bad_alloc",
+)
+
 
 class InputError(ValueError):
     """A file, array or option cannot be used.
@@ -21,9 +28,18 @@ def error_message(error: Exception) -> str:
     """One sentence for any error, foreseen or not."""
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, MemoryError):
+    if is_out_of_memory(error):
         return "There is not enough memory for this picture."
     return f"Something went wrong: {short_message(error)}."
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Under a limit on memory, loading a library or starting a thread fails in words of its own."""
+    while error is not None:
+        if isinstance(error, MemoryError) or any(each in str(error) for each in _NO_MEMORY):
+            return True
+        error = error.__cause__
+    return False
 
 
 def short_message(error: Exception) -> str:

@@ -33,7 +33,7 @@ UNUSED_FILES = [
 
 analysis = Analysis(
     [str(HERE / "entry.py")],
-    datas=[*collect_data_files("unscratch"), (str(backbone.fetch()), "unscratch/resources")],
+    datas=[*collect_data_files("unscratch"), (str(backbone.MODEL.fetch()), "unscratch/resources")],
     hiddenimports=[
         *collect_submodules("unscratch"),
         *HUB,

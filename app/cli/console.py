@@ -56,6 +56,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     from tqdm import tqdm
 
     shape = "{desc} {percentage:3.0f}% |{bar}| {elapsed}<{remaining}"
+    tqdm.monitor_interval = 0  # Short of memory, its thread would fail with a warning.
     with tqdm(total=1.0, desc=label, bar_format=shape, disable=None, leave=False) as bar:
 
         def show(progress: float) -> None:

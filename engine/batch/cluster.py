@@ -12,6 +12,7 @@ from typing import Any
 
 from unscratch.batch.task import Result, Task
 from unscratch.errors import InputError
+from unscratch.files.models import with_download_ban
 
 _CONNECT_SECONDS = 5
 _POLL_SECONDS = 0.2
@@ -66,7 +67,7 @@ def run_on_cluster(
         if cancel.is_set():
             raise CancelledError
         for task in islice(waiting, (jobs or _MOST_SUBMITTED) - len(running)):
-            future = client.submit(partial(task.run, threads=1), pure=False)
+            future = client.submit(with_download_ban(partial(task.run, threads=1)), pure=False)
             running[future] = task
             future.add_done_callback(finished.put)
         if not running:

@@ -15,7 +15,7 @@ def run(arguments: argparse.Namespace) -> int:
     from unscratch.detection import backbone
 
     try:
-        path = backbone.fetch_with_bar()
+        path = backbone.MODEL.fetch_with_bar()
     except backbone.Unavailable as reason:
         print_message(
             f"The large model {reason}; until it is here, a smaller one looks for damage."

@@ -6,6 +6,7 @@ from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.workspace import Workspace
 from unscratch.detection import backbone
 from unscratch.errors import InputError
+from unscratch.files.models import forbid_download
 
 _OFFER = (
     "Unscratch finds far more damage with a large model (88 MB), which it downloads once from "
@@ -15,13 +16,13 @@ _LATER = "Help ▸ Download the Large Model"
 
 
 def install(workspace: Workspace) -> None:
-    backbone.forbid_download()
+    forbid_download()
     answered = Setting(workspace.preferences.store, "large_model_answered", False)
     activity = workspace.activity
 
     def fetch(task: Task) -> None:
         try:
-            backbone.fetch(task.report, task.cancelled)
+            backbone.MODEL.fetch(task.report, task.cancelled)
         except backbone.Unavailable as reason:
             raise InputError(f"The large model {reason}; try again with {_LATER}.") from reason
 

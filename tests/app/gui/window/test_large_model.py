@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton
 
 from unscratch.detection import backbone
+from unscratch.files.models import ModelFile
 
 
 @pytest.fixture
@@ -9,7 +10,7 @@ def fetches(monkeypatch):
     calls = []
     monkeypatch.setattr("unscratch.app.gui.features.large_model.backbone", backbone)
     monkeypatch.setattr(backbone, "located", lambda: None)
-    monkeypatch.setattr(backbone, "fetch", lambda on_progress, cancel: calls.append(1))
+    monkeypatch.setattr(ModelFile, "fetch", lambda self, on_progress, cancel: calls.append(1))
     return calls
 
 
@@ -32,10 +33,10 @@ def test_the_window_asks_once_before_it_downloads(fetches, new_user, scratched, 
 
 
 def test_a_failed_download_is_one_sentence(fetches, user, scratched, monkeypatch):
-    def fail(on_progress, cancel):
+    def fail(self, on_progress, cancel):
         raise backbone.Unavailable("could not be downloaded")
 
-    monkeypatch.setattr(backbone, "fetch", fail)
+    monkeypatch.setattr(ModelFile, "fetch", fail)
     user.open(scratched[0])
     offered(user, "Download")[0].click()
     user.wait()
