@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import io
 import os
 import re
 import secrets
@@ -21,6 +22,7 @@ _PARTIAL = ".unscratch-partial-"
 _OWNER = re.compile(re.escape(_PARTIAL) + r"([0-9a-f]{8})-([0-9]{1,9})-")
 _ABANDONED_SECONDS = 24 * 3600
 _PAUSES = (0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8)
+_UNSUPPORTED = (errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EINVAL, errno.ESPIPE)
 
 
 @contextlib.contextmanager
@@ -120,6 +122,11 @@ def reason(error: OSError) -> str:
     return words[0].lower() + words[1:].rstrip(".")
 
 
+def is_unsupported(error: OSError) -> bool:
+    """Whether a file system lacks an operation, rather than having failed at it."""
+    return isinstance(error, io.UnsupportedOperation) or error.errno in _UNSUPPORTED
+
+
 def _is_abandoned(partial: Path) -> bool:
     """Another machine's process cannot be asked after, so its files get a day."""
     import psutil
@@ -163,8 +170,16 @@ def _create(partial: Path, target: Path) -> None:
 
 
 def _flush(partial: Path) -> None:
-    with partial.open("rb+") as file:
-        os.fsync(file.fileno())
+    """GNOME's shares reopen a file only to append to it, and some shares cannot flush at all."""
+    try:
+        descriptor = os.open(partial, os.O_WRONLY | os.O_APPEND)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+    except OSError as error:
+        if not is_unsupported(error):
+            raise
 
 
 def _with_retries(action: Callable[[], object]) -> None:

@@ -1,6 +1,8 @@
 """Read a picture by its content; write one by its extension."""
 
 import io
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
@@ -13,7 +15,7 @@ from numpy.typing import ArrayLike
 from unscratch.arrays import Pixels
 from unscratch.errors import InputError, short_message
 from unscratch.files import fitting
-from unscratch.files.atomic import AnyPath, reason, replacing
+from unscratch.files.atomic import AnyPath, is_unsupported, reason, replacing
 from unscratch.files.formats import registry
 from unscratch.files.formats.format import CameraRaw, Format, Size, Unavailable, Unreadable, Writer
 from unscratch.files.metadata.portable import made_portable
@@ -156,17 +158,32 @@ def write_through(
         photo = replace(photo, storage=replace(photo.storage, quality=int(quality)))
     kind, writer, changes = _plan(path, photo)
     lost = [*photo.notes, *lost, *(change.loss for change in changes if change.loss)]
-    with place as partial, partial.open("wb") as file:
+    with place as partial:
         for change in changes:
             photo = change.apply(photo)
         try:
-            lost += writer.write(file, photo) or []
+            lost += _encode(writer, photo, partial)
         except (RuntimeError, ValueError) as error:
             raise InputError(
                 f"Cannot write '{path}': the {kind.name} encoder refused the picture "
                 f"({short_message(error)})."
             ) from error
     return lost
+
+
+def _encode(writer: Writer, photo: Photo, path: Path) -> list[str]:
+    """TIFF's writer goes back to its header, which a WebDAV or FTP share does not allow."""
+    try:
+        with path.open("wb") as file:
+            return writer.write(file, photo) or []
+    except OSError as error:
+        if not is_unsupported(error):
+            raise
+    with tempfile.TemporaryFile() as local, path.open("wb") as file:
+        messages = writer.write(local, photo) or []
+        local.seek(0)
+        shutil.copyfileobj(local, file)
+    return messages
 
 
 def losses(path: AnyPath, like: Photo) -> list[str]:
@@ -235,7 +252,7 @@ def _opened(path: AnyPath) -> Iterator[tuple[BinaryIO, Format, Size]]:
             yield file, kind, size
     except (Unreadable, Unavailable) as error:
         raise InputError(f"Cannot read '{path}': {error}.") from error
-    except MemoryError:
+    except (MemoryError, ImportError):  # The file is not to blame.
         raise
     except NotImplementedError as error:
         raise InputError(

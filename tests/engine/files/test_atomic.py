@@ -1,9 +1,12 @@
+import errno
+import io
 import os
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import unscratch
@@ -156,3 +159,29 @@ def test_a_file_that_another_program_holds_is_waited_for_briefly(old, monkeypatc
             unscratch.write(old, [[0.5]])
     assert (old.read_bytes() == b"old") == (refusals == 99)
     assert sum(pauses) < 3 and list(old.parent.iterdir()) == [old]
+
+
+@pytest.mark.parametrize("lacks", ["update", "append", "flush", "seek"])
+def test_a_share_that_lacks_an_operation_is_written_to(tmp_path, monkeypatch, lacks):
+    def refuse(*arguments):
+        raise OSError(errno.ENOTSUP, "Operation not supported")
+
+    class Forward(io.FileIO):
+        seek = refuse
+
+    def open_descriptor(path, flags, *more, real=os.open):
+        allowed = os.O_TRUNC | os.O_EXCL | (0 if lacks == "append" else os.O_APPEND)
+        is_reopened = flags & (os.O_WRONLY | os.O_RDWR) and Path(path).exists()
+        is_refused = is_reopened and not flags & allowed
+        return refuse() if is_refused else real(path, flags, *more)
+
+    def open_file(path, mode):
+        return (Forward if lacks == "seek" else io.FileIO)(path, mode, opener=open_descriptor)
+
+    pixels = np.arange(48, dtype=np.uint8).reshape(6, 8)
+    with monkeypatch.context() as share:
+        share.setattr(os, "open", open_descriptor)
+        share.setattr(type(tmp_path), "open", open_file)
+        share.setattr(os, "fsync", refuse if lacks == "flush" else os.fsync)
+        unscratch.write(tmp_path / "a.tif", pixels)
+    assert np.array_equal(unscratch.read(tmp_path / "a.tif").pixels, pixels)
