@@ -16,6 +16,7 @@ from unscratch.document.status import ExportRecord
 from unscratch.document.work import Project
 from unscratch.files import pictures
 from unscratch.files.atomic import check_folder, same_file
+from unscratch.files.metadata.portable import resized, with_scaled_resolution
 from unscratch.files.photo import Photo
 from unscratch.options import Option
 from unscratch.pipeline.rendering import finished
@@ -132,11 +133,11 @@ def reduced(photo: Photo, longest_side: int) -> Photo:
         small = cv2.resize(np.ascontiguousarray(wide), size, interpolation=cv2.INTER_AREA)
         return np.asarray(small, values.dtype)
 
-    return replace(
+    small = replace(
         photo,
         pixels=averaged(photo.pixels),
         alpha=None if photo.alpha is None else averaged(photo.alpha),
         infrared=None,
         extra_channels=None,
-        resolution=photo.resolution and (photo.resolution[0] * scale, photo.resolution[1] * scale),
     )
+    return with_scaled_resolution(resized(small, (width, height)), scale)

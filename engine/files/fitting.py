@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from unscratch.arrays import Pixels, checked_pixels, nominal_white
 from unscratch.files.formats.format import Writer
 from unscratch.files.metadata import colour, xmp
+from unscratch.files.metadata.portable import resized
 from unscratch.files.photo import Photo
 from unscratch.files.samples import by_bands, ideal_inks_as_rgb, rescaled, without_alpha
 
@@ -50,6 +51,8 @@ def assembled(pixels: ArrayLike, like: Photo | None) -> tuple[Photo, list[str]]:
             photo = replace(photo, alpha=alpha, storage=replace(photo.storage, premultiplied=False))
         elif array.ndim == 3 and array.shape[2] > 4:
             photo = replace(photo, extra_channels=array[..., 3:])
+    if like and like.pixels.shape[:2] != array.shape[:2]:
+        photo = resized(photo, (like.pixels.shape[1], like.pixels.shape[0]))
     if like and like.icc_profile and _space(photo) not in (_space(like), like.icc_profile[16:20]):
         photo = replace(photo, icc_profile=None)
         lost.append("The picture's channels have changed, so the ICC profile cannot be kept.")
@@ -124,7 +127,8 @@ def _metadata_changes(photo: Photo, name: str, writer: Writer) -> Iterator[Chang
     if private and not writer.png_extras:
         yield Change(_unchanged, _left_out(name, f"PNG's private chunks ({', '.join(private)})"))
     if storage.jpeg_segments and not writer.jpeg_extras:
-        yield Change(_unchanged, _left_out(name, "the JPEG's private segments"))
+        sound = ", with a voice note" * any(b"WAVEfmt" in each for each in storage.jpeg_segments)
+        yield Change(_unchanged, _left_out(name, f"the JPEG's private segments{sound}"))
     if storage.jpeg_trailer and not writer.jpeg_extras:
         what = "video" if b"ftyp" in storage.jpeg_trailer else "data"
         trailer = f"the {what} that follows the JPEG's end ({len(storage.jpeg_trailer):,} bytes)"

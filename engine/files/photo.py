@@ -41,7 +41,7 @@ class Storage:
     """The JPEG quality that the caller has asked for."""
     png_chunks: tuple[tuple[bytes, bytes], ...] = ()
     texts: tuple[tuple[str, str], ...] = ()
-    """PNG's keywords with their texts, and JPEG's comments."""
+    """PNG's keywords with their texts, and JPEG's comments. Bytes not in UTF-8 are surrogates."""
     photoshop: bytes = b""
     """Photoshop's image resources."""
     xmp_extension: bytes = b""

@@ -10,6 +10,10 @@ from PIL.JpegImagePlugin import JpegImageFile
 from unscratch.arrays import Pixels
 from unscratch.files.formats import pillow
 from unscratch.files.formats.format import Format, Size, Truncated, Writer, further
+from unscratch.files.formats.jpeg_previews import (
+    segments_without_previews,
+    trailer_without_previews,
+)
 from unscratch.files.formats.jpeg_segments import (
     ADOBE,
     END,
@@ -18,11 +22,10 @@ from unscratch.files.formats.jpeg_segments import (
     PROGRESSIVE,
     START,
     Header,
-    check_scans,
     jfif_segment,
-    later_segments,
     metadata_segments,
 )
+from unscratch.files.formats.jpeg_stream import LONGEST_SIDE, parts, true_frame
 from unscratch.files.metadata import exif, portable
 from unscratch.files.metadata.regions import has_regions
 from unscratch.files.photo import JpegCoding, Photo, Storage
@@ -44,21 +47,15 @@ _UNTURNABLE = "The JPEG's tagged regions need it upright, and its blocks do not 
 
 
 def measure(file: BinaryIO) -> Size:
-    bits, height, width, channels = struct.unpack_from(">BHHB", Header(file).frame().body)
+    bits, height, width, channels = struct.unpack_from(">BHHB", true_frame(file).body)
     return Size(width, height, channels * (2 if bits > 8 else 1))
 
 
 def read(file: BinaryIO) -> Photo:
-    header = Header(file)
-    stream = header.for_decoder() + file.read()
-    later = list(later_segments(stream, len(header.for_decoder()) - len(bytes(header[-1]))))
-    check_scans(header.frame(), [data.stop - data.start for _, data in later])
-    end = later[-1][1].stop if later[-1][0].marker == END else len(stream)
-    trailer = header.without_listed_pictures(stream[end:], file.tell() - (len(stream) - end))
-    header[-1:-1] = [each for each, _ in later if each.is_metadata]
-
+    header, stream, trailer = parts(file)
     orientation = exif.orientation(exif.parse(header.exif()))
-    pixels, coding = _decoded(header, stream[:end], orientation)
+    pixels, coding = _decoded(header, stream, orientation)
+    area = pixels.shape[0] * pixels.shape[1]
     notes = further(header.further_pictures(), "picture")
     if header.has_credentials():
         notes += (portable.CREDENTIALS_LEFT_OUT,)
@@ -77,8 +74,8 @@ def read(file: BinaryIO) -> Photo:
             texts=tuple(("Comment", each) for each in header.comments()),
             photoshop=header.photoshop(),
             xmp_extension=header.xmp_extension(),
-            jpeg_segments=tuple(map(bytes, header.private())),
-            jpeg_trailer=trailer if trailer.strip(b"\0\xff\xd9 \r\n") else b"",
+            jpeg_segments=tuple(map(bytes, segments_without_previews([*header.private()]))),
+            jpeg_trailer=trailer_without_previews(trailer, area, header.xmp()),
         ),
     )
 
@@ -222,7 +219,7 @@ JPEG = Format(
     writer=Writer(
         write=write,
         dtypes=("uint8",),
-        longest_side=65_500,
+        longest_side=LONGEST_SIDE,
         is_lossy=True,
         keeps_unchanged=_keeps_the_rest,
         alpha=False,

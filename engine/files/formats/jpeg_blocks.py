@@ -8,7 +8,9 @@ import io
 import re
 import struct
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -97,13 +99,36 @@ class Blocks:
 
 
 def parse(stream: bytes) -> Blocks:
+    with _as_irregular():
+        *_, (blocks, _, _) = _scans(stream)
+        if not all(blocks.tables[each.table].all() for each in blocks.components):
+            raise Irregular
+        return blocks
+
+
+def end_of_picture(stream: bytes) -> int | None:
+    """The byte after the last block, if every bit of every coefficient is there."""
+    complete: set[tuple[int, int]] = set()
+    with suppress(Irregular), _as_irregular():
+        for blocks, header, end in _scans(stream):
+            first, last, bits = _band(blocks, header)
+            if bits & 15 == 0:
+                complete.update(product(header[1:-3:2], range(first, last + 1)))
+            if len(complete) == 64 * len(blocks.components):
+                return end
+    return None
+
+
+@contextmanager
+def _as_irregular() -> Iterator[None]:
     try:
-        return _parsed(stream)
+        yield
     except (LookupError, ValueError, ZeroDivisionError, struct.error) as error:
         raise Irregular from error
 
 
-def _parsed(stream: bytes) -> Blocks:
+def _scans(stream: bytes) -> Iterator[tuple[Blocks, bytes, int]]:
+    """After each scan: the blocks so far, the scan's header, and the byte at which it ends."""
     header = Header(file := io.BytesIO(stream))
     blocks, interval = _blank(header.frame()), 0
     codes: dict[int, bytes] = {}
@@ -113,16 +138,13 @@ def _parsed(stream: bytes) -> Blocks:
         if marker == _RESTART_INTERVAL:
             interval = int.from_bytes(body)
         elif marker == START_OF_SCAN:
-            _add_scan(blocks, body, stream[data], interval, codes)
+            yield blocks, body, data.start + _add_scan(blocks, body, stream[data], interval, codes)
         while marker == _HUFFMAN_TABLES and body:
             end = 17 + sum(body[1:17])
             codes[body[0]], body = body[1:end], body[end:]
         while marker == _QUANTISATION_TABLES and body:
             steps = np.frombuffer(body, ">u2" if body[0] >> 4 else "u1", 64, offset=1)
             blocks.tables[body[0] & 15], body = steps.astype(np.uint16), body[1 + steps.nbytes :]
-    if not all(blocks.tables[each.table].all() for each in blocks.components):
-        raise Irregular
-    return blocks
 
 
 def _blank(frame: Segment) -> Blocks:
@@ -142,12 +164,18 @@ def _blank(frame: Segment) -> Blocks:
     return replace(blocks, coefficients=np.zeros((count, 64), np.int16))
 
 
+def _band(blocks: Blocks, header: bytes) -> bytes:
+    """A scan's first and last coefficient, and which of their bits it holds."""
+    return header[-3:] if blocks.is_progressive else bytes([0, 63, 0])
+
+
 def _add_scan(
     blocks: Blocks, header: bytes, data: bytes, interval: int, codes: dict[int, bytes]
-) -> None:
+) -> int:
+    """Gives how many bytes of `data` the scan took."""
     by_name = {each.name: each for each in blocks.components}
     order, owners = blocks.scan_order([by_name[name] for name in header[1:-3:2]])
-    first, last, bits = header[-3:] if blocks.is_progressive else (0, 63, 0)
+    first, last, bits = _band(blocks, header)
     lookups = np.array(
         [
             [huffman.lookup(codes.get(each, bytes(16))) for each in (both >> 4, 16 + both % 16)]
@@ -155,16 +183,21 @@ def _add_scan(
         ]
     )
     interval = interval or len(order)
-    pieces = [each.replace(b"\xff\0", b"\xff") for each in re.split(rb"\xff[\xd0-\xd7]", data)]
+    stuffed = re.split(rb"\xff[\xd0-\xd7]", data)
+    pieces = [each.replace(b"\xff\0", b"\xff") for each in stuffed]
     if last > 63 or len(lookups) > 4 or len(pieces) * interval < len(order):
         raise Irregular
     starts = np.cumsum([0, *map(len, pieces)], dtype=np.int64)
     padded = np.frombuffer(b"".join([*pieces, bytes(huffman.PADDING)]), np.uint8)
     band = first, last, bits >> 4, bits & 15
-    if not huffman.decode_scan(
+    end = huffman.decode_scan(
         padded, starts, interval, order, owners, lookups, band, blocks.coefficients
-    ):
+    )
+    if end < 0:
         raise Irregular
+    restarts = (len(order) - 1) // interval
+    used = pieces[restarts][: -(-end // 8) - starts[restarts]]
+    return sum(len(each) + 2 for each in stuffed[:restarts]) + len(used) + used.count(0xFF)
 
 
 def serialise(blocks: Blocks) -> bytes:

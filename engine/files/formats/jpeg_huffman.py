@@ -84,8 +84,8 @@ def decode_scan(
     lookups: NDArray[np.uint16],
     band: tuple[int, int, int, int],
     coefficients: Coefficients,
-) -> bool:
-    """Add a scan to the coefficients; False if it is damaged.
+) -> int:
+    """Add a scan to the coefficients, and give the bit at which it ends; -1 if it is damaged.
 
     `starts` has the byte at which each restart interval starts, and then the end. `lookups` has a
     DC and an AC table for each component. `band` is the standard's Ss, Se, Ah and Al.
@@ -105,7 +105,7 @@ def decode_scan(
             elif first == 0:
                 entry = int(lookups[owner, 0, _peek(data, at, 16)])
                 if entry == 0:
-                    return False
+                    return -1
                 at, size = at + (entry >> 8), entry & 15
                 previous[owner] += _signed(data, at, size)
                 coefficients[block, 0] = previous[owner] << shift
@@ -117,7 +117,7 @@ def decode_scan(
                 if empty_run == 0:
                     entry = int(lookups[owner, 1, _peek(data, at, 16)])
                     if entry == 0:
-                        return False
+                        return -1
                     at, zeros, size = at + (entry >> 8), entry >> 4 & 15, entry & 15
                     value = _signed(data, at, size) << shift
                     at += size
@@ -137,13 +137,13 @@ def decode_scan(
                     place += 1
                 if value:
                     if place > last:
-                        return False
+                        return -1
                     coefficients[block, place] = value
                 place += 1
             empty_run = max(empty_run - 1, 0)
             if at > end:
-                return False
-    return True
+                return -1
+    return at
 
 
 @kernel

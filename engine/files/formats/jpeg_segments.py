@@ -27,10 +27,11 @@ _XMP_EXTENSION = b"http://ns.adobe.com/xmp/extension/\0"
 _ICC = b"ICC_PROFILE\0"
 _MULTI_PICTURE, _PICTURE_LIST = b"MPF\0", 0xB002
 _CREDENTIALS = 0xEB
+_SAVE_FOR_WEB, _QUALITY_ALONE = b"Ducky", 15  # A longer one also has a caption or a copyright.
 # What is held elsewhere, holds a thumbnail, or is about a picture that is left out.
 _NOT_PRIVATE = (
     *(exif.PREFIX, _XMP, _XMP_EXTENSION, _ICC, photoshop.PREFIX, _MULTI_PICTURE),
-    *(b"JFIF", b"JFXX", b"FPXR", b"AROT", b"AMPF", b"Ducky", b"Adobe", b"urn:iso:std"),
+    *(b"JFIF", b"JFXX", b"AROT", b"AMPF", b"Adobe", b"urn:iso:std"),
 )
 
 
@@ -87,9 +88,10 @@ class Header(list[Segment]):
 
     def private(self) -> Iterator[Segment]:
         for each in self:
-            is_known = each.marker in (_CREDENTIALS, COMMENT) or each.body.startswith(_NOT_PRIVATE)
-            is_thumbnail = START + b"\xff" in each.body
-            if each.marker >= JFIF and any(each.body) and not (is_known or is_thumbnail):
+            is_known = each.marker == COMMENT or each.body.startswith(_NOT_PRIVATE)
+            is_signature = each.marker == _CREDENTIALS and each.body.startswith(b"JP")
+            is_quality = each.body.startswith(_SAVE_FOR_WEB) and len(each.body) <= _QUALITY_ALONE
+            if each.marker >= JFIF and not (is_known or is_signature or is_quality):
                 yield each
 
     def has_credentials(self) -> bool:
@@ -114,11 +116,8 @@ class Header(list[Segment]):
         return b"".join(self.bodies(APP13, photoshop.PREFIX))
 
     def comments(self) -> Iterator[str]:
-        for body in self.bodies(COMMENT):
-            try:
-                yield body.rstrip(b"\0").decode()
-            except UnicodeDecodeError:
-                yield body.rstrip(b"\0").decode("latin-1")
+        """A JPEG does not say how they are encoded, so bytes that are not UTF-8 stay as bytes."""
+        return (body.decode(errors="surrogateescape") for body in self.bodies(COMMENT))
 
     def resolution(self) -> tuple[float, float] | None:
         for body in self.bodies(JFIF, b"JFIF\0"):
@@ -214,7 +213,7 @@ def metadata_segments(photo: Photo) -> Iterator[Segment]:
     yield from (Segment(whole[1], whole[4:]) for whole in photo.storage.jpeg_segments)
     for keyword, text in photo.storage.texts:
         comment = text if keyword.lower() == "comment" else f"{keyword}: {text}"
-        for _, piece in _pieces(comment.encode(), 0):
+        for _, piece in _pieces(comment.encode(errors="surrogateescape"), 0):
             yield Segment(COMMENT, piece)
 
 

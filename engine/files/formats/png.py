@@ -36,6 +36,8 @@ _XMP_KEYWORD = "XML:com.adobe.xmp"
 _RAW_PROFILE = "Raw profile type "  # How ImageMagick, GIMP and ExifTool store other metadata.
 _LONGEST_TEXT = 1 << 25  # Of all texts together.
 _AVERAGE_FILTER = 3
+# Programs put any encoding into a text, so what is not UTF-8 is carried as the bytes that it was.
+_RAW_BYTES = "surrogateescape"
 
 
 def measure(file: BinaryIO) -> Size:
@@ -72,7 +74,7 @@ def read(file: BinaryIO) -> Photo:
         alpha,
         icc_profile=_profile(first.get(b"iCCP")) or raw.get("icc") or raw.get("icm"),
         exif=block,
-        xmp=dict(texts).get(_XMP_KEYWORD, "").encode() or raw.get("xmp"),
+        xmp=dict(texts).get(_XMP_KEYWORD, "").encode(errors=_RAW_BYTES) or raw.get("xmp"),
         iptc=None if wrapped else records,
         resolution=_resolution(first.get(b"pHYs", b"")),
         orientation=orientation,
@@ -117,14 +119,14 @@ def _texts(chunks: list[tuple[bytes, bytes]]) -> Iterator[tuple[str, str]]:
         keyword, _, rest = body.partition(b"\0")
         with contextlib.suppress(zlib.error, IndexError):
             if kind == b"tEXt":
-                yield keyword.decode("latin-1"), rest.decode("latin-1")
+                yield keyword.decode("latin-1"), rest.decode(errors=_RAW_BYTES)
             elif kind == b"zTXt":
                 room -= len(text := _inflated(rest[1:], room))
-                yield keyword.decode("latin-1"), text.decode("latin-1")
+                yield keyword.decode("latin-1"), text.decode(errors=_RAW_BYTES)
             elif kind == b"iTXt":
                 text = rest[2:].split(b"\0", 2)[2]
                 room -= len(text := _inflated(text, room) if rest[0] else text)
-                yield keyword.decode("latin-1"), text.decode(errors="replace")
+                yield keyword.decode("latin-1"), text.decode(errors=_RAW_BYTES)
 
 
 def _raw_profiles(texts: list[tuple[str, str]]) -> dict[str, bytes]:
@@ -188,8 +190,10 @@ def _metadata(photo: Photo) -> Iterator[tuple[bytes, bytes]]:
         listing = f"\nIPTC profile\n{len(resources):8}\n" + resources.hex("\n", -36) + "\n"
         yield b"zTXt", f"{_RAW_PROFILE}iptc\0\0".encode() + zlib.compress(listing.encode())
     for keyword, text in () if photo.storage.png_chunks else photo.storage.texts:
-        kind, gap = (b"tEXt", 1) if text.isascii() else (b"iTXt", 5)
-        yield kind, keyword.encode("latin-1") + bytes(gap) + text.encode()
+        data = text.rstrip("\0").encode(errors=_RAW_BYTES)
+        is_utf8 = not data.isascii() and data.decode(errors="ignore").encode() == data
+        kind, gap = (b"iTXt", 5) if is_utf8 else (b"tEXt", 1)
+        yield kind, keyword.encode("latin-1") + bytes(gap) + data
 
 
 def _compressed(photo: Photo, bits: int) -> Iterator[bytes]:

@@ -20,7 +20,8 @@ _SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12
 _LETTERS = {BYTE: "B", SHORT: "H", LONG: "I", RATIONAL: "I", LONG8: "Q", 8: "h", 9: "i"}
 _CHILDREN = {0: (EXIF, GPS), EXIF: (INTEROPERABILITY,)}
 _JPEG_SEGMENT = 65_000
-_NOTE_OVERRUN = 16  # Some cameras' last values run past their note's stated end.
+_NOTE_OVERRUN = 16  # Bytes by which some cameras' last values run into whatever comes next.
+_POINTERS = (273, 324, 330, 513)  # To strips, tiles, further directories and a thumbnail.
 
 
 class Field(NamedTuple):
@@ -28,6 +29,8 @@ class Field(NamedTuple):
     data: bytes
     offset: int = 0
     """Where the data stood in the source."""
+    overrun: bytes = b""
+    """What followed a maker note, whose values may lie past its stated end."""
 
 
 @dataclass
@@ -38,14 +41,14 @@ class Directory:
 
     def numbers(self, tag: int) -> tuple[int, ...]:
         """A field's integers; a rational gives two."""
-        kind, data, _ = self.fields.get(tag, Field(UNDEFINED, b""))
+        kind, data, *_ = self.fields.get(tag, Field(UNDEFINED, b""))
         if kind not in _LETTERS:
             return ()
         return tuple(each for (each,) in struct.iter_unpack(self.order + _LETTERS[kind], data))
 
     def reals(self, tag: int) -> tuple[float, ...]:
         """A field's numbers, whether it holds integers or fractions."""
-        kind, data, _ = self.fields.get(tag, Field(UNDEFINED, b""))
+        kind, data, *_ = self.fields.get(tag, Field(UNDEFINED, b""))
         if kind not in (RATIONAL, _SIGNED_RATIONAL):
             return self.numbers(tag)
         pairs = struct.iter_unpack(self.order + ("2I" if kind == RATIONAL else "2i"), data)
@@ -72,7 +75,11 @@ def parse(file: BinaryIO, offset: int | None = None) -> Directory:
     Raises ValueError if this is no TIFF structure at all.
     """
     reader = _Reader(file)
-    return reader.directory(reader.first if offset is None else offset, 0)
+    directory = reader.directory(reader.first if offset is None else offset, 0)
+    camera = directory.children.get(EXIF, Directory())
+    if (note := camera.fields.get(MAKER_NOTE)) and note.offset:
+        camera.fields[MAKER_NOTE] = note._replace(overrun=reader.overrun(note))
+    return directory
 
 
 def serialise(pages: Sequence[Directory], big: bool = False) -> bytes:
@@ -91,6 +98,9 @@ class _Reader:
         self._order: ByteOrder = "<" if header[:2] == b"II" else ">"
         self._word = 8 if self._integer(header[2:4]) == 43 else 4
         self.first = self._integer(header[self._word : 2 * self._word])
+        self._starts = {self._size}
+        """Where each thing that has been met begins."""
+        self._next_page = 0
 
     def directory(self, offset: int, role: int) -> Directory:
         word, directory = self._word, Directory(self._order)
@@ -109,7 +119,19 @@ class _Reader:
                 found := self._field(kind, count, value)
             ):
                 directory.fields[tag] = found
+        self._starts.update([offset], (each.offset for each in directory.fields.values()))
+        if role == 0:
+            self._starts.update(each for tag in _POINTERS for each in directory.numbers(tag))
+            self._next_page = self._integer(self._read(offset + count_size + len(table), word))
         return directory
+
+    def overrun(self, note: Field) -> bytes:
+        """The bytes after a note that nothing else lays claim to."""
+        if self._next_page:
+            self.directory(self._next_page, 0)  # It has the thumbnail.
+        end = note.offset + len(note.data)
+        unclaimed = min(each for each in self._starts if each >= end) - end
+        return self._read(end, min(max(unclaimed, _NOTE_OVERRUN), _JPEG_SEGMENT))
 
     def _field(self, kind: int, count: int, value: bytes) -> Field | None:
         if kind not in _SIZES:
@@ -171,14 +193,15 @@ class _Writer:
     def _value(self, entry: Field) -> bytes:
         if len(entry.data) <= self._word:
             return entry.data.ljust(self._word, b"\0")
-        offset = entry.offset if entry is self._pinned else self._claim(len(entry.data))
-        self._put(offset, entry.data)
+        data = entry.data + entry.overrun
+        offset = entry.offset if entry is self._pinned else self._claim(len(data))
+        self._put(offset, data)
         return self._pack(self._pointer, offset)
 
     def _claim(self, size: int) -> int:
         start = self._free
         if note := self._pinned:
-            end = note.offset + len(note.data) + _NOTE_OVERRUN
+            end = note.offset + len(note.data) + len(note.overrun)
             if start < end and start + size > note.offset:
                 start = end + end % 2
         self._free = start + size + size % 2

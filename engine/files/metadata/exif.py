@@ -19,8 +19,9 @@ _LAYOUT |= {*range(322, 335), *range(336, 342), 347, 400, *range(512, 522), 530,
 _WINDOWS_THUMBNAIL = {*range(0x5012, 0x503C)}
 _HELD_APART = {XMP, IPTC, PHOTOSHOP, ICC_PROFILE, LAYERS}
 
-_SIZE = (40962, 40963)
-_PAIRS = ((X_RESOLUTION, Y_RESOLUTION), _SIZE, (41486, 41487))
+_SIZES = ((40962, 40963), (4097, 4098))
+_SENSOR_RESOLUTION = (41486, 41487)
+_PAIRS = ((X_RESOLUTION, Y_RESOLUTION), *_SIZES, _SENSOR_RESOLUTION)
 _SUBJECT_AREA, _SUBJECT_LOCATION = 37396, 41492
 _JPEG_START = re.compile(rb"\xff\xd8\xff[\xc4\xdb\xe0\xe1]")
 
@@ -56,9 +57,13 @@ def set_resolution(directory: Directory, per_inch: tuple[float, float] | None) -
     if per_inch is None or per_inch == resolution(directory):
         return
     for tag, value in zip((X_RESOLUTION, Y_RESOLUTION), per_inch, strict=True):
-        ratio = Fraction(min(value, 400_000)).limit_denominator(10_000)
-        directory.set_numbers(tag, RATIONAL, ratio.numerator, ratio.denominator)
+        _set_fraction(directory, tag, value)
     directory.set_numbers(RESOLUTION_UNIT, SHORT, 2)
+
+
+def _set_fraction(directory: Directory, tag: int, value: float) -> None:
+    ratio = Fraction(min(max(value, 0), 400_000)).limit_denominator(10_000)
+    directory.set_numbers(tag, RATIONAL, ratio.numerator, ratio.denominator)
 
 
 def make_portable(directory: Directory) -> None:
@@ -68,7 +73,8 @@ def make_portable(directory: Directory) -> None:
         directory.set_numbers(ORIENTATION, SHORT, 1)
     camera = directory.children.get(EXIF, Directory())
     if note := camera.fields.get(MAKER_NOTE):
-        camera.fields[MAKER_NOTE] = note._replace(data=_without_previews(note.data))
+        blanked, end = _without_previews(note.data + note.overrun), len(note.data)
+        camera.fields[MAKER_NOTE] = note._replace(data=blanked[:end], overrun=blanked[end:])
 
 
 def follow(directory: Directory, move: Move) -> None:
@@ -76,17 +82,25 @@ def follow(directory: Directory, move: Move) -> None:
         for across, down in _PAIRS if move.is_sideways else ():
             if across in each.fields and down in each.fields:
                 each.fields[across], each.fields[down] = each.fields[down], each.fields[across]
-        for tag, side in zip(_SIZE, move.after, strict=True):
-            if move.crop and tag in each.fields:
-                each.set_numbers(tag, LONG, side)
+        for tags in _SIZES if move.changes_size else ():
+            for tag, side in zip(tags, move.after, strict=True):
+                if tag in each.fields:
+                    each.set_numbers(tag, LONG, side)
         for tag in (_SUBJECT_AREA, _SUBJECT_LOCATION):
-            if 2 <= len(area := each.numbers(tag)) <= 4:  # A centre, then a diameter or two sides.
-                centre = map(round, move.point(area[0], area[1]))
-                values = *centre, *(area[:1:-1] if move.is_sideways else area[2:])
-                if all(0 <= value < 65_536 for value in values):
+            if 2 <= len(area := each.numbers(tag)) <= 4:
+                if values := move.subject(area):
                     each.set_numbers(tag, SHORT, *values)
-                else:  # It has been cropped away.
+                else:
                     each.discard([tag])
+
+
+def scale_resolution(directory: Directory, factor: float) -> None:
+    # Without a unit, the two numbers only give the shape of a pixel.
+    stated = (X_RESOLUTION, Y_RESOLUTION) if resolution(directory) else ()
+    for each in directory.family():
+        for tag in (*stated, *_SENSOR_RESOLUTION):
+            for value in each.reals(tag)[:1]:
+                _set_fraction(each, tag, value * factor)
 
 
 def _without_previews(note: bytes) -> bytes:

@@ -8,6 +8,7 @@ from unscratch.files.metadata.move import Move
 PREFIX = b"Photoshop 3.0\0"
 
 _RESOLUTION, _IPTC = 0x03ED, 0x0404
+_DENSITIES = struct.Struct(">I4sI4s")  # Across and down, each with its units.
 _PATHS = {0x0401, *range(0x07D0, 0x0BB6)}
 _KNOTS = (1, 2, 4, 5)
 _WHOLE_SIDE = 1 << 24
@@ -31,6 +32,18 @@ def moved(resources: bytes, move: Move) -> bytes:
         if code in _PATHS and len(data) % 26 == 0:
             kept += [whole[: len(whole) - len(data)], *_moved_path(data, move)]
         elif not (code == _RESOLUTION and move.is_sideways):
+            kept.append(whole)
+    return b"".join(kept)
+
+
+def with_scaled_resolution(resources: bytes, factor: float) -> bytes:
+    kept = []
+    for code, data, whole in _each(resources):
+        if code == _RESOLUTION and len(data) == _DENSITIES.size:
+            across, units, down, more_units = _DENSITIES.unpack(data)
+            across, down = (min(round(each * factor), 2**32 - 1) for each in (across, down))
+            kept.append(whole[: -len(data)] + _DENSITIES.pack(across, units, down, more_units))
+        else:
             kept.append(whole)
     return b"".join(kept)
 

@@ -1,16 +1,23 @@
 """Brings metadata from the state a format's reader found it in to the state `Photo` promises."""
 
+import re
 from dataclasses import replace
 
 from unscratch.files.metadata import exif, photoshop, xmp
 from unscratch.files.metadata.directories import BYTE, SHORT, UNDEFINED, Directory, Field
-from unscratch.files.metadata.move import Move
+from unscratch.files.metadata.move import Move, Size
 from unscratch.files.photo import Photo
 from unscratch.files.samples import inverse, is_sideways
 
 CREDENTIALS_LEFT_OUT = "The file's content credentials sign the old pixels, and are left out."
 
 _PLACEHOLDERS = ((72, 72), (96, 96))
+# How a video, a JPEG and a PNG begin.
+_VIEW = re.compile(
+    rb"(?P<video>ftyp|RIFF....AVI )|\x89PNG"
+    rb"|\xff\xd8\xff(?:[\xc0-\xc4\xdb\xe0-\xef\xfe]\0|\xe1..(?:Exif|http))",
+    re.DOTALL,
+)
 
 
 def made_portable(photo: Photo) -> Photo:
@@ -58,12 +65,54 @@ def as_stored(photo: Photo, orientation: int) -> Photo:
 
 
 def reframed(photo: Photo, move: Move) -> Photo:
-    """A photo whose pixels have been cropped or turned, with its metadata following them."""
+    """A photo whose pixels have been cropped, resized or turned, with its metadata following."""
+    if move.changes_size:
+        photo = _without_other_views(photo, "uncropped" if move.crop else "at the old size")
     return _moved(photo, exif.parse(photo.exif), move)
 
 
+def resized(photo: Photo, before: Size) -> Photo:
+    """A photo whose pixels have been resampled from `before`, with its metadata following."""
+    height, width = photo.pixels.shape[:2]
+    return reframed(photo, Move(before, 1, scale=(width / before[0], height / before[1])))
+
+
+def with_scaled_resolution(photo: Photo, factor: float) -> Photo:
+    """Everywhere that a file states it, so that a resized picture prints as large as before."""
+    directory, storage = exif.parse(photo.exif), photo.storage
+    exif.scale_resolution(directory, factor)
+    resources = photoshop.with_scaled_resolution(storage.photoshop, factor)
+    stated = photo.resolution
+    return replace(
+        photo,
+        exif=exif.serialise(directory),
+        xmp=photo.xmp and xmp.with_scaled_resolution(photo.xmp, factor),
+        resolution=stated and (stated[0] * factor, stated[1] * factor),
+        storage=replace(storage, photoshop=resources),
+    )
+
+
+def _without_other_views(photo: Photo, how: str) -> Photo:
+    """Without the video and the further pictures that show the whole scene."""
+    storage, packet, left_out = photo.storage, photo.xmp or b"", []
+    if found := _VIEW.search(storage.jpeg_trailer):
+        is_video = found["video"] or b"ftyp" in storage.jpeg_trailer
+        left_out.append("video" if is_video else "further picture")
+        storage, packet = replace(storage, jpeg_trailer=b""), xmp.made_portable(packet)
+    packets = xmp.without_pictures(packet), xmp.without_pictures(storage.xmp_extension)
+    if packets != (packet, storage.xmp_extension):
+        left_out.append("further picture")
+    notes = (f"The file's {what} would show the scene {how}, and is left out." for what in left_out)
+    return replace(
+        photo,
+        xmp=packets[0] or None,
+        notes=tuple(dict.fromkeys([*photo.notes, *notes])),
+        storage=replace(storage, xmp_extension=packets[1]),
+    )
+
+
 def _moved(photo: Photo, directory: Directory, move: Move, stated: int = 1) -> Photo:
-    if move.orientation == 1 and move.crop is None:
+    if move.orientation == 1 and not move.changes_size:
         return replace(photo, exif=exif.serialise(directory))
     exif.follow(directory, move)
     resolution, storage = photo.resolution, photo.storage

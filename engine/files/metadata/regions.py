@@ -37,31 +37,47 @@ def moved(packet: bytes, move: Move) -> bytes:
     structures = list(_all(packet))
     sizes = [each.numbers("size:w", "size:h") for each in structures if each.is_of_regions]
     # Some programs tag a sideways file as it is shown, and state that size.
-    is_upright = move.crop is None and move.after != move.before and [*move.after] in sizes
+    is_upright = not move.changes_size and move.after != move.before and [*move.after] in sizes
     for each in structures:
         with contextlib.suppress(KeyError, ValueError):
             _move_crop(each, move)
         if each.is_of_regions and not is_upright:
             with contextlib.suppress(KeyError, ValueError):
                 _move_region(each, move)
+    edits = {span: text for each in structures for span, text in each.edits.items()}
+    edits |= dict.fromkeys(_cropped_away(structures), b"")
     pieces, done = [], 0
-    for (start, end), text in sorted(edit for each in structures for edit in each.edits.items()):
-        pieces += [packet[done:start], text]
-        done = end
+    for (start, end), text in sorted(edits.items()):
+        if start >= done:  # Or else it is within a region that is gone.
+            pieces += [packet[done:start], text]
+            done = end
     return b"".join([*pieces, packet[done:]])
+
+
+def _cropped_away(structures: list["_Structure"]) -> set[tuple[int, int]]:
+    """The spans of the regions of which no box and no vertex remains."""
+    gone = {each.region.span for each in structures if each.region and each.remains is False}
+    return gone - {each.region.span for each in structures if each.region and each.remains}
 
 
 class _Structure:
     """An element's simple properties, whether they are written as attributes or as elements."""
 
-    def __init__(self, packet: bytes, name: bytes, parent: "_Structure | None") -> None:
-        self._packet = packet
+    def __init__(self, packet: bytes, tag: re.Match[bytes], parent: "_Structure | None") -> None:
+        self._packet, name = packet, tag[2]
+        self.span = tag.span()
+        """Of the whole element, once it has ended."""
         self.spans: dict[str, tuple[int, int]] = {}
         self.edits: dict[tuple[int, int], bytes] = {}
         self.is_of_regions: bool = name.partition(b":")[2] in _REGIONS or bool(
             parent and parent.is_of_regions
         )
+        is_region = self.is_of_regions and name == b"rdf:li"
+        self.region: _Structure | None = (parent and parent.region) or (self if is_region else None)
+        """The entry in a list of regions that this is, or is part of."""
         self.in_pixels = False
+        self.remains: bool | None = None
+        """Whether the place that it gives is still in the picture, once it has been moved."""
 
     @property
     def names(self) -> set[str]:
@@ -95,12 +111,13 @@ def _all(packet: bytes) -> Iterator[_Structure]:
 
     for tag in islice(_TAG.finditer(packet), _MOST_TAGS if kinds else 0):
         if not tag[1]:
-            structure = _Structure(packet, tag[2], open_ones[-1][0] if open_ones else None)
+            structure = _Structure(packet, tag, open_ones[-1][0] if open_ones else None)
             for each in _ATTRIBUTE.finditer(packet, *tag.span(3)):
                 note(structure, each[1], each.span(3))
             open_ones.append((structure, tag.end(), []))
         if open_ones and (tag[1] or tag[3].endswith(b"/")):
             structure, start, within = open_ones.pop()
+            structure.span = structure.span[0], tag.end()
             within += [structure] if structure.spans else []
             if b"pixel" in (structure.text("iptc:rbUnit"), structure.text("area:unit")):
                 for member in within:  # A polygon's vertices take its unit.
@@ -114,18 +131,28 @@ def _all(packet: bytes) -> Iterator[_Structure]:
 
 
 def _move_region(region: _Structure, move: Move) -> None:
+    def moved_box(box: Sequence[float], in_pixels: bool) -> list[float]:
+        remaining = move.remaining(box, in_pixels)
+        region.remains = remaining is not None
+        # A polygon that is partly in the picture keeps its other vertices too.
+        return remaining or move.box(box, in_pixels)
+
     region.put_each(("size:w", "size:h"), move.after)
     if box := region.numbers("microsoft:Rectangle"):
-        region.put("microsoft:Rectangle", *move.box(box, in_pixels=False))
+        region.put("microsoft:Rectangle", *moved_box(box, in_pixels=False))
     for names in (_AREA, _IPTC_BOUNDARY):
         if names[0] in region.names:
             x, y, w, h = [*region.numbers(*names), 0, 0][:4]
             centred = 0.5 * (names is _AREA)  # IPTC gives a rectangle's corner.
-            x, y, w, h = move.box([x - centred * w, y - centred * h, w, h], region.in_pixels)
+            x, y, w, h = moved_box([x - centred * w, y - centred * h, w, h], region.in_pixels)
             region.put_each(names, (x + centred * w, y + centred * h, w, h))
-    if "iptc:rbRx" in region.names and not region.in_pixels:  # It is a share of the width.
-        (radius,) = region.numbers("iptc:rbRx")
-        region.put("iptc:rbRx", radius * move.before[0] / move.after[0])
+    # IPTC's radius is a share of the width, and MWG's diameter one of the shorter side.
+    for name, before, after in (
+        ("iptc:rbRx", move.before[0], move.after[0]),
+        ("area:d", min(move.before), min(move.after)),
+    ):
+        for length in region.numbers(name):
+            region.put(name, move.length(length) * (1 if region.in_pixels else before / after))
 
 
 def _move_crop(settings: _Structure, move: Move) -> None:

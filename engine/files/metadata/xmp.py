@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from fractions import Fraction
 
 from unscratch.files.metadata import regions
 from unscratch.files.metadata.move import Move
@@ -16,6 +17,13 @@ _SIZES = (
     (b"exif:PixelXDimension", b"exif:PixelYDimension"),
 )
 _PAIRS = (*_SIZES, (b"tiff:XResolution", b"tiff:YResolution"))
+_PICTURES = rb"G(?:Image|Depth):(?:Data|Confidence)"
+_SUBJECT = re.compile(rb"<(exif:Subject(?:Area|Location))>.{0,2000}?</\1>", re.DOTALL)
+_ITEM = re.compile(rb">\s*+(\d{1,9})\s*+</")
+_RESOLUTION = re.compile(
+    rb"""((?:tiff:|exif:FocalPlane)[XY]Resolution\s*+(?:=\s*+["']|>)\s*+)"""
+    rb"(\d{1,12}+(?:\.\d{1,20}+)?)(?:/(\d{1,12}+))?"
+)
 _STUB = (
     b'<x:xmpmeta xmlns:x="adobe:ns:meta/">'
     b'<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"></rdf:RDF></x:xmpmeta>'
@@ -46,10 +54,31 @@ def moved(packet: bytes, move: Move, stated: int) -> bytes:
     if move.is_sideways:
         for across, down in _PAIRS:
             packet = down.join(part.replace(down, across) for part in packet.split(across))
-    for names in _SIZES if move.crop else ():
+    for names in _SIZES if move.changes_size else ():
         for name, side in zip(names, move.after, strict=True):
             packet = _with_number(packet, name, side)
-    return regions.moved(packet, move)
+    return regions.moved(_SUBJECT.sub(lambda found: _moved_subject(found, move), packet), move)
+
+
+def _moved_subject(found: re.Match[bytes], move: Move) -> bytes:
+    if not 2 <= len(area := [int(each) for each in _ITEM.findall(found[0])]) <= 4:
+        return found[0]
+    if (values := move.subject(area)) is None:
+        return b""
+    return _ITEM.sub(lambda _: b">%d</" % values.pop(0), found[0])
+
+
+def with_scaled_resolution(packet: bytes, factor: float) -> bytes:
+    def scaled(found: re.Match[bytes]) -> bytes:
+        value = Fraction(float(found[2]) * factor / (int(found[3] or 1) or 1))
+        return found[1] + b"%d/%d" % value.limit_denominator(10_000).as_integer_ratio()
+
+    return _RESOLUTION.sub(scaled, packet)
+
+
+def without_pictures(packet: bytes) -> bytes:
+    """Without the unblurred original, the other eye's view or the depth map that a phone adds."""
+    return _without(packet, _PICTURES)
 
 
 def _with_number(packet: bytes, name: bytes, value: int) -> bytes:

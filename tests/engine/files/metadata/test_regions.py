@@ -11,7 +11,7 @@ import unscratch
 from unscratch.files.metadata import exif, photoshop
 from unscratch.files.metadata.directories import EXIF
 from unscratch.files.metadata.move import Crop, Move
-from unscratch.files.metadata.portable import reframed
+from unscratch.files.metadata.portable import reframed, with_scaled_resolution
 from unscratch.files.samples import upright_view
 
 NAMES = (
@@ -33,6 +33,9 @@ FORMS = {
     'i:rbW="{across}" i:rbH="{down}"/></i:ImageRegion>',
     "IPTC polygon": '<i:ImageRegion><i:RegionBoundary><i:rbVertices><rdf:li i:rbX="{mx}" '
     'i:rbY="{my}"/></i:rbVertices><i:rbUnit>pixel</i:rbUnit></i:RegionBoundary></i:ImageRegion>',
+    "circles": '<m:Regions><m:Area a:x="{cx}" a:y="{cy}" a:d="{d}"/></m:Regions>',
+    "subject": "<exif:SubjectArea><rdf:Seq><rdf:li>{mx}</rdf:li><rdf:li>{my}</rdf:li>"
+    "<rdf:li>{across}</rdf:li><rdf:li>{down}</rdf:li></rdf:Seq></exif:SubjectArea>",
     "crop": '<rdf:Description crs:CropLeft="{x}" crs:CropTop="{y}" crs:CropRight="{x2}" '
     'crs:CropBottom="{y2}"/>',
 }
@@ -46,6 +49,7 @@ def face_in(pixels):
     x, y, w, h = left / width, top / height, across / width, down / height
     box = dict(left=left, top=top, across=across, down=down, width=width, height=height)  # noqa: C408
     box |= {"mx": left + across // 2, "my": top + down // 2, "cx": x + w / 2, "cy": y + h / 2}
+    box["d"] = min(across, down) / min(width, height)
     return box | {"x": x, "y": y, "w": w, "h": h, "x2": x + w, "y2": y + h}
 
 
@@ -94,3 +98,71 @@ def test_regions_follow_a_crop(xmp_packet, orientation):
     pixels = upright_view(STORED[2:22, 6:56], orientation)
     photo = reframed(unscratch.Photo(pixels, xmp=packet(STORED)), move)
     assert numbers(photo.xmp) == pytest.approx(numbers(packet(photo.pixels)))
+
+
+def test_a_resized_picture_states_its_size_and_its_subject(tmp_path, xmp_packet):
+    def packet(pixels):
+        return xmp_packet(NAMES, "".join(FORMS.values()).format(**face_in(pixels)))
+
+    tags = Image.Exif()
+    tags.get_ifd(EXIF).update({40962: 80, 40963: 40, 37396: (20, 8, 6), 41492: (20, 8)})
+    Image.fromarray(STORED).save(tmp_path / "a.jpg", exif=tags, xmp=packet(STORED))
+    unscratch.write(tmp_path / "b.jpg", STORED[::2, ::2], unscratch.read(tmp_path / "a.jpg"))
+    with Image.open(tmp_path / "b.jpg") as image:
+        stated = image.getexif().get_ifd(EXIF)
+        assert stated == {40962: 40, 40963: 20, 37396: (10, 4, 3), 41492: (10, 4)}
+        assert numbers(image.info["xmp"]) == pytest.approx(numbers(packet(STORED[::2, ::2])))
+
+
+def test_every_statement_of_the_resolution_is_scaled(tmp_path, xmp_packet):
+    def photo(dpi):
+        tags = Image.Exif()
+        tags.update({282: dpi, 283: dpi, 296: 2})
+        resource = b"8BIM\x03\xed\0\0\0\0\0\x10" + struct.pack(">IHH", dpi << 16, 1, 1) * 2
+        extra = b"\xff\xed\0\x2c" + photoshop.PREFIX + resource
+        packet = xmp_packet(f'tiff:XResolution="{dpi}/1"')
+        Image.fromarray(STORED).save(tmp_path / "a.jpg", exif=tags, xmp=packet, extra=extra)
+        return unscratch.read(tmp_path / "a.jpg")
+
+    scaled, expected = with_scaled_resolution(photo(600), 0.25), photo(150)
+    assert (scaled.exif, scaled.xmp, scaled.resolution) == (expected.exif, expected.xmp, (150, 150))
+    assert scaled.storage.photoshop == expected.storage.photoshop != b""
+
+
+LISTS = {
+    "m:Regions": '<rdf:li><m:Name>{name}</m:Name><m:Area a:x="{cx}" a:y="{cy}" a:w="{w}" '
+    'a:h="{h}"/></rdf:li>',
+    "MP:RegionInfo": '<rdf:li R:PersonDisplayName="{name}" R:Rectangle="{x}, {y}, {w}, {h}"/>',
+    "i:ImageRegion": '<rdf:li i:rId="{name}"><i:RegionBoundary i:rbUnit="pixel"><i:rbVertices>'
+    '<rdf:li i:rbX="{mx}" i:rbY="{my}"/></i:rbVertices></i:RegionBoundary></rdf:li>',
+}
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_a_face_that_is_cropped_away_is_no_longer_named(xmp_packet, name):
+    def packet(**faces):
+        items = "".join(LISTS[name].format(name=who, **face_in(at)) for who, at in faces.items())
+        return xmp_packet(NAMES, f"<{name}><rdf:Bag>{items}</rdf:Bag></{name}>")
+
+    photo = unscratch.Photo(STORED[:, :40], xmp=packet(Right=STORED[:, ::-1], Left=STORED))
+    photo = reframed(photo, Move((80, 40), 1, Crop((40, 40), lambda x, y: (x, y))))
+    assert photo.xmp == packet(Left=photo.pixels)
+
+
+def test_a_subject_ends_at_the_crops_edge_or_is_gone():
+    move = Move((80, 40), 1, Crop((40, 40), lambda x, y: (x, y)))
+    assert move.subject([36, 10, 16, 4]) == [34, 10, 12, 4]
+    assert move.subject([50, 10]) is None
+
+
+@pytest.mark.parametrize("extension", [".jpg", ".tif", ".png"])
+@pytest.mark.parametrize("overrun", [4, 300])
+def test_values_past_a_maker_notes_stated_end_are_kept(tmp_path, resaved, extension, overrun):
+    note = b"Nikon\0" + bytes(range(1, 200)) * 3
+    tags = Image.Exif()
+    tags.get_ifd(EXIF)[37500] = note
+    entry = struct.Struct(">HHI").pack
+    block = tags.tobytes().replace(entry(37500, 1, len(note)), entry(37500, 7, len(note) - overrun))
+    assert block != tags.tobytes()
+    Image.fromarray(STORED).save(tmp_path / "a.jpg", exif=block)
+    assert note in resaved(resaved(tmp_path / "a.jpg", extension), ".jpg").read_bytes()
