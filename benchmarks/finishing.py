@@ -1,6 +1,5 @@
 """Restoring fading, and taking out stains."""
 
-import threading
 import time
 from collections.abc import Callable
 from functools import partial
@@ -20,7 +19,7 @@ from unscratch.document.work import Repair, Work
 from unscratch.finishing.overview import LUMA
 from unscratch.finishing.tone import unfade
 from unscratch.pipeline.print_analysis import detect_screen, estimate_fading
-from unscratch.pipeline.repairing import heal
+from unscratch.pipeline.repairing import carry_out
 from unscratch.pipeline.stain import unstained
 from unscratch.recipe import Recipe
 
@@ -107,7 +106,7 @@ def scale(photo: Pixels) -> str:
 
         def repair(recipe: Recipe) -> None:
             pending = Repair(1, stroke, recipe)
-            heal(scan.pixels, work.with_repair(pending), pending, threading.Event())
+            carry_out(scan.pixels, work.with_repair(pending), pending)
 
         jobs: dict[str, Callable[[], object]] = {
             "A mirrored heal of 150 px": partial(

@@ -14,6 +14,8 @@ import numpy as np
 import unscratch
 from benchmarks.harness import DATA, kodak, picture, ready_methods, table, timed
 from unscratch.arrays import Mask, Pixels
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
 from unscratch.driver.run import final, run
 from unscratch.synthetic.masks import scratches
 
@@ -74,7 +76,7 @@ def _cancelling(pixels: Pixels, mask: Mask, after: float) -> tuple[float, float]
     method, cancel = unscratch.methods()[0], threading.Event()
     asked = time.perf_counter() + after
     threading.Timer(after, cancel.set).start()
-    for _ in run(pixels, mask, method, method.configured({}), cancel=cancel):
+    for _ in run(Picture(pixels), Selection.of(mask), method, method.configured({}), cancel=cancel):
         pass
     ended = time.perf_counter() - asked
     _wait_for_workers()

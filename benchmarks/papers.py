@@ -10,11 +10,11 @@ import numpy as np
 
 import unscratch
 from benchmarks.harness import DATA, blanked, kodak, picture, psnr, ready_methods, table
-from unscratch.api import method_named
 from unscratch.arrays import Mask, Pixels
 from unscratch.comparison.case import Case
 from unscratch.comparison.entries import parse_entries
 from unscratch.comparison.run import Comparison
+from unscratch.inpainters.registry import method_named
 from unscratch.operators.morphology import dilated
 from unscratch.synthetic import masks, noise
 

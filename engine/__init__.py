@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from unscratch.files.pictures import read, write
     from unscratch.finishing.tone import unfade
     from unscratch.halo import cover_halo
-    from unscratch.pipeline.restoring import restore
+    from unscratch.pipeline.api import restore
 
 __all__ = [
     "InputError",
@@ -51,7 +51,7 @@ _HOMES = {
     "methods": "api",
     "read": "files.pictures",
     "read_mask": "files.masks",
-    "restore": "pipeline.restoring",
+    "restore": "pipeline.api",
     "restore_blind": "blind.api",
     "unfade": "finishing.tone",
     "write": "files.pictures",

@@ -2,14 +2,20 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from unscratch.arrays import Pixels
-from unscratch.driver.run import Steps, final, run
+from unscratch.arrays import Pixels, checked_mask, checked_pixels
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
+from unscratch.driver.run import Steps, final
+from unscratch.driver.steps import Previews
+from unscratch.driver.working_space import known_range
 from unscratch.errors import InputError
-from unscratch.inpainters.registry import METHODS
-from unscratch.method import Method, named
+from unscratch.inpainters import registry
+from unscratch.method import Method
 from unscratch.method_help import lists_methods
+from unscratch.pipeline.inpainting import inpainting_steps
 
 
 def methods() -> list[Method[Any]]:
@@ -35,14 +41,10 @@ def methods() -> list[Method[Any]]:
     >>> [(each.name, each.default, each.minimum, each.maximum) for each in telea.options]
     [('radius', 3, 1, 16)]
     """
-    return list(METHODS)
+    return registry.methods()
 
 
-def method_named(name: str) -> Method[Any]:
-    return named(name, METHODS)
-
-
-@lists_methods(METHODS)
+@lists_methods(registry.METHODS)
 def inpaint(
     pixels: ArrayLike,
     mask: ArrayLike,
@@ -106,7 +108,7 @@ def inpaint(
     >>> int(unscratch.inpaint(pixels, pixels == 0, "tv", iterations=20).min())
     200
     """
-    return final(_run(pixels, mask, method, options, grain, threads, previews=False)).image
+    return final(_run(pixels, mask, method, options, grain, threads, Previews.NONE)).image
 
 
 def iterate(
@@ -162,7 +164,7 @@ def iterate(
     >>> step.image.shape
     (32, 32)
     """
-    return _run(pixels, mask, method, options, grain, threads, previews=True)
+    return _run(pixels, mask, method, options, grain, threads, Previews.EVERY)
 
 
 def _run(
@@ -172,10 +174,22 @@ def _run(
     given: dict[str, object],
     grain: float,
     threads: int | None,
-    previews: bool,
+    previews: Previews,
 ) -> Steps:
-    method = method_named(name)
+    method = registry.method_named(name)
     options = method.configured(given)
     if mask is None:
         raise InputError("There is no mask; paint one, or find the damage with detect().")
-    return run(pixels, mask, method, options, grain=grain, threads=threads, previews=previews)
+    picture = checked_pixels(pixels)
+    damage = checked_mask(mask, picture)
+    if picture.dtype.kind == "f":
+        known_range(np.atleast_3d(picture), damage)  # It refuses NaN now, wherever that lies.
+    return inpainting_steps(
+        Picture(picture),
+        Selection.of(damage),
+        method,
+        options,
+        grain=grain,
+        threads=threads,
+        previews=previews,
+    )

@@ -1,5 +1,6 @@
 """Grows a mask over the soft edge of the damage, and only where there is one."""
 
+import threading
 from functools import partial
 from itertools import pairwise
 
@@ -7,11 +8,13 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unscratch.arrays import Box, Floats, Mask, checked_mask, checked_pixels
+from unscratch.arrays import Floats, Mask, checked_mask, checked_pixels
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
 from unscratch.driver.plan import Region, at_pixels, in_pixels, plan_damage
 from unscratch.driver.working_space import WorkingSpace, known_range
 from unscratch.operators.morphology import depth, dilated
-from unscratch.threads import available_cores, in_parallel
+from unscratch.threads import checked_threads, in_parallel
 
 _RINGS = (0, 1.1, 1.5, 2.3, 3.2, 4.2, 5.2)  # Distances from the mask.
 _WIDEST = _RINGS[-1]
@@ -52,26 +55,33 @@ def cover_halo(pixels: ArrayLike, mask: ArrayLike) -> Mask:
     >>> np.flatnonzero(unscratch.cover_halo(pixels, pixels == 255)[:, 32]).tolist()
     [30, 31, 32]
     """
-    picture = np.atleast_3d(checked_pixels(pixels))
-    damage = checked_mask(mask, picture)
-    grown = damage.copy()
+    picture = checked_pixels(pixels)
+    return with_soft_edge(Picture(picture), Selection.of(checked_mask(mask, picture))).dense()
+
+
+def with_soft_edge(
+    picture: Picture,
+    damage: Selection,
+    threads: int | None = None,
+    cancel: threading.Event | None = None,
+) -> Selection:
+    """`cover_halo`, at a cost that follows the damage."""
     plan = plan_damage(damage, tile=128, widest_hole=0, margin=_CONTEXT)
 
-    def halo_of(region: Region) -> tuple[Box, Mask]:
+    def halo_of(region: Region) -> Selection:
         box = in_pixels(region.cells, damage.shape).grown(_CONTEXT, damage.shape)
-        crop, missing = picture[box.slices], damage[box.slices]
-        space = WorkingSpace(crop.dtype, *known_range(crop, missing), opponent=True)
+        crop, missing = np.atleast_3d(picture.crop(box)), damage.crop(box)
+        space = WorkingSpace(crop.dtype, *known_range(crop, missing, box[:2]), opponent=True)
         own = missing & (at_pixels(plan.owner, box) == region.number)
         brightness, *colour = space.planes(crop, missing)
         wider = _grown(brightness[..., None], missing, visible=1.2)
         if colour:  # Apart, since JPEG spreads colour further and grain would drown it.
             wider |= _grown(np.dstack(colour), missing, visible=0.6)
-        return box, wider & (depth(~own) <= _WIDEST)
+        return Selection.placed(wider & (depth(~own) <= _WIDEST), box, damage.shape)
 
     jobs = [partial(halo_of, region) for region in plan.regions]
-    for box, halo in in_parallel(jobs, available_cores(), None):
-        grown[box.slices] |= halo
-    return damage.copy() if grown.all() else grown
+    grown = damage.union(*in_parallel(jobs, checked_threads(threads), cancel))
+    return damage if grown.is_everything else grown
 
 
 def _grown(picture: Floats, missing: Mask, visible: float) -> Mask:

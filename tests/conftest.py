@@ -92,9 +92,9 @@ def command(capsys):
 @pytest.fixture
 def toy_method(monkeypatch):
     """Register `melt`, the method that the manual shows how to add."""
-    from unscratch import api
+    from unscratch.inpainters import registry
 
     page = (Path(__file__).resolve().parents[1] / "docs/architecture.md").read_text("utf-8")
     toy = {"__name__": "builtins"}
     exec(page.partition("```python\n")[2].partition("```")[0], toy)
-    monkeypatch.setattr(api, "METHODS", (*api.METHODS, toy["METHOD"]))
+    monkeypatch.setattr(registry, "METHODS", (*registry.METHODS, toy["METHOD"]))

@@ -67,24 +67,23 @@ class StartUp(QObject):
 def _speck() -> tuple[Picture, Selection]:
     from unscratch.driver.warm_up import speck
 
-    pixels, damage = speck()
-    return Picture(pixels), Selection.of(damage)
+    return speck()
 
 
 def _heal_a_speck(recipe: Recipe, task: Task) -> None:
-    from unscratch.pipeline.repairing import heal
+    from unscratch.pipeline.repairing import carry_out
 
     picture, mask = _speck()
     repair = Repair(1, mask, recipe)
     with contextlib.suppress(InputError):  # The method panel already says why it cannot run.
-        heal(picture.original, Work(mask).with_repair(repair), repair, task.cancelled)
+        carry_out(picture.original, Work(mask).with_repair(repair), repair, task.cancelled)
 
 
 def _try_the_tools() -> None:
     from unscratch.driver.warm_up import warm_up
     from unscratch.inpainters import exemplar
     from unscratch.marking.trace import trace
-    from unscratch.pipeline.repairing import snapped
+    from unscratch.pipeline.finding import snapped
 
     picture, mask = _speck()
     snapped(picture, mask)

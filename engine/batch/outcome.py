@@ -19,6 +19,7 @@ class Outcome(NamedTuple):
     job: FileJob
     state: State
     messages: tuple[str, ...] = ()
+    proposals: int = 0
 
 
 def failure(job: FileJob, message: str) -> Outcome:
@@ -30,3 +31,17 @@ def summary(states: Iterable[State]) -> str:
     counts = Counter(states)
     shown = (state for state in State if counts[state] or state is State.RESTORED)
     return ", ".join(f"{counts[state]:,} {state.value}" for state in shown) + "."
+
+
+def left_proposals(count: int) -> str:
+    """Such as "Left 3 proposals"."""
+    return f"Left {count:,} proposal{'s' * (count != 1)}"
+
+
+def proposals_summary(outcomes: Iterable[Outcome], has_projects: bool) -> str | None:
+    if not (counts := [outcome.proposals for outcome in outcomes if outcome.proposals]):
+        return None
+    photos = f"{len(counts):,} photo{'s' * (len(counts) != 1)}"
+    advice = "open the output folder in the window to answer"
+    advice = advice if has_projects else f"add --projects, and {advice}"
+    return f"{left_proposals(sum(counts))} unrepaired in {photos}; {advice}."

@@ -6,7 +6,6 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from unscratch.api import method_named
 from unscratch.batch import memory
 from unscratch.batch.file_job import FileJob
 from unscratch.batch.outcome import Outcome, State, failure
@@ -14,6 +13,7 @@ from unscratch.batch.restore_file import FileRecipe, restore_file
 from unscratch.errors import error_message
 from unscratch.files.atomic import discard, staging
 from unscratch.files.photo import Photo
+from unscratch.inpainters.registry import method_named
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,13 @@ class RestoreTask:
     def run(self, threads: int, cancel: threading.Event | None = None) -> Outcome:
         staged = _StagedJob(**vars(self.job), partial=self.partial)
         try:
-            messages = restore_file(staged, self.recipe, threads, cancel=cancel)
+            messages, proposals = restore_file(staged, self.recipe, threads, cancel=cancel)
         except CancelledError:
             raise
         except Exception as error:
             return self.failed(error_message(error))
         state = State.UNCHANGED if staged.unchanged.is_set() else State.RESTORED
-        return Outcome(self.job, state, tuple(messages))
+        return Outcome(self.job, state, tuple(messages), proposals)
 
     def failed(self, message: str) -> Outcome:
         return failure(self.job, message)

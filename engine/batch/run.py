@@ -11,7 +11,7 @@ from unscratch.batch.file_job import FileJob
 from unscratch.batch.journal import Journal
 from unscratch.batch.listing import skipped_message
 from unscratch.batch.local import run_locally
-from unscratch.batch.outcome import Outcome, State, failure
+from unscratch.batch.outcome import Outcome, State, failure, left_proposals
 from unscratch.batch.plan import Batch, BatchPlan
 from unscratch.batch.restore_task import RestoreTask, with_absolute_paths
 from unscratch.detection import backbone
@@ -88,4 +88,6 @@ def short_name(outcome: Outcome, batch: Batch) -> str:
 
 def report(outcome: Outcome, batch: Batch) -> str:
     """One line on what became of a photo."""
-    return " ".join([f"{short_name(outcome, batch)} {outcome.state.value}.", *outcome.messages])
+    left = [left_proposals(outcome.proposals) + "."] if outcome.proposals else []
+    state = f"{short_name(outcome, batch)} {outcome.state.value}."
+    return " ".join([state, *outcome.messages, *left])

@@ -11,7 +11,10 @@ from unscratch.arrays import Mask, Pixels, checked_pixels
 from unscratch.blind.measuring import Measurement
 from unscratch.blind.model import BlindOptions
 from unscratch.blind.registry import METHODS
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
 from unscratch.driver.run import Steps, final, run
+from unscratch.driver.steps import Previews
 from unscratch.method import Method, named
 from unscratch.method_help import lists_methods
 from unscratch.operators.blur import checked_kernel
@@ -100,7 +103,7 @@ def restore_blind(
         settings = chosen.configured({**options, "blur": blur or ""})
     else:
         settings = replace(chosen.configured(options), given_kernel=checked_kernel(blur))
-    last = final(blind_steps(pixels, chosen, settings, threads=threads, previews=False))
+    last = final(blind_steps(pixels, chosen, settings, threads=threads, previews=Previews.NONE))
     return Restoration(last.image, last.mask)
 
 
@@ -110,7 +113,7 @@ def blind_steps(
     options: BlindOptions,
     *,
     threads: int | None = None,
-    previews: bool = True,
+    previews: Previews = Previews.EVERY,
     cancel: threading.Event | None = None,
 ) -> Steps:
     """The steps of a blind repair, as from the driver's `run`. A step's `mask` is the damage found.
@@ -119,4 +122,5 @@ def blind_steps(
     """
     source = checked_pixels(pixels)
     ready = replace(options, given_kernel=options.kernel, measurement=Measurement(source))
-    return run(source, None, method, ready, threads=threads, previews=previews, cancel=cancel)
+    picture, nothing = Picture(source), Selection((source.shape[0], source.shape[1]))
+    return run(picture, nothing, method, ready, threads=threads, previews=previews, cancel=cancel)

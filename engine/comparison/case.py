@@ -18,6 +18,7 @@ from unscratch.arrays import (
 )
 from unscratch.comparison.metrics import Scorer
 from unscratch.document.fill import Patch
+from unscratch.document.selection import Selection
 from unscratch.driver.working_space import known_range
 from unscratch.errors import InputError
 from unscratch.operators.morphology import dilated
@@ -57,7 +58,7 @@ class Case:
         """The value that PSNR and SSIM take for the peak."""
         self.reference = None if reference is None else self.matched(reference, "reference")
         self.crop = self.within.grown(_CONTEXT, self.mask.shape)
-        """The part of the picture that methods are given."""
+        """The part of the picture that is given to methods which would work on everything."""
         self._scorer: Scorer | None = None
         self._scorer_lock = threading.Lock()
 
@@ -69,6 +70,12 @@ class Case:
             return mask
         return mask | (self.others[self.crop.slices] & dilated(mask, _NEIGHBOURHOOD))
 
+    def given(self, anywhere: bool) -> tuple[Pixels, Selection]:
+        """What a method works on: `crop` if it changes pixels anywhere, or else the whole."""
+        if anywhere:
+            return self.pixels[self.crop.slices], Selection.of(self.missing)
+        return self.pixels, Selection.placed(self.missing, self.crop, self.frame.shape)
+
     def scorer(self) -> Scorer | None:
         with self._scorer_lock:
             if self._scorer is None and self.reference is not None:
@@ -76,8 +83,8 @@ class Case:
             return self._scorer
 
     def placed(self, patch: Patch, anywhere: bool) -> Patch:
-        """A patch of `crop` moved into the picture, and cut to the mask or else to `within`."""
-        box = patch.box.shifted(self.crop.top, self.crop.left)
+        """A patch of what was `given`, in the picture and cut to the mask or else to `within`."""
+        box = patch.box.shifted(self.crop.top, self.crop.left) if anywhere else patch.box
         if self.others is None and self.within == self.frame:
             return patch
         if anywhere:

@@ -8,14 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from unscratch.api import method_named, methods
-from unscratch.arrays import Mask, Pixels
+from unscratch.arrays import Pixels
 from unscratch.blind.api import blind_method_named, blind_methods, blind_steps
-from unscratch.driver.run import Steps, run
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
+from unscratch.driver.run import Steps
+from unscratch.driver.steps import Previews
 from unscratch.driver.warm_up import warm_up
 from unscratch.errors import InputError
+from unscratch.inpainters.registry import method_named, methods
 from unscratch.method import Method
 from unscratch.options import Value
+from unscratch.pipeline.inpainting import inpainting_steps
 
 BLIND = "blind/"
 """Goes before a blind method's name, since both families have an `auto`."""
@@ -74,16 +78,17 @@ class Entry:
     def steps(
         self,
         pixels: Pixels,
-        mask: Mask,
+        mask: Selection,
         threads: int | None,
         previews: bool,
         cancel: threading.Event | None,
     ) -> Steps:
         """A blind method is not shown the mask."""
-        how: dict[str, Any] = {"threads": threads, "previews": previews, "cancel": cancel}
+        pace = Previews.EVERY if previews else Previews.NONE
+        how: dict[str, Any] = {"threads": threads, "previews": pace, "cancel": cancel}
         if self.blind:
             return blind_steps(pixels, self.method, self.options, **how)
-        return run(pixels, mask, self.method, self.options, **how)
+        return inpainting_steps(Picture(pixels), mask, self.method, self.options, **how)
 
 
 def family(blind: bool) -> list[Entry]:

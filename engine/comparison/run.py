@@ -16,7 +16,8 @@ from unscratch.comparison.ranking.estimate import estimate
 from unscratch.comparison.ranking.holdout import HoldoutCrop, plan_holdout
 from unscratch.comparison.result import Result, RunStatus
 from unscratch.comparison.sweeps import Sweep
-from unscratch.document.fill import Patch
+from unscratch.document.fill import Patch, Picture
+from unscratch.document.selection import Selection
 from unscratch.driver.steps import Step
 from unscratch.errors import InputError, error_message
 from unscratch.threads import available_cores, thread_pool
@@ -150,8 +151,7 @@ class Comparison:
         entry.warm_up(result.cancel)
         result.status = RunStatus.RUNNING
         anywhere, plotted = not entry.keeps_intact_pixels, time.monotonic()
-        crop = case.pixels[case.crop.slices]
-        for step in entry.steps(crop, case.missing, threads, previews, result.cancel):
+        for step in entry.steps(*case.given(anywhere), threads, previews, result.cancel):
             for patch in step.changed:
                 result.iterates.add(case.placed(patch, anywhere))
             result.progress, result.seconds = step.progress, step.seconds
@@ -166,9 +166,9 @@ class Comparison:
             result.scores = scorer.scores(patches)
         if isinstance(result.entry, Entry):
             result.curves = result.iterates.curves()
-        given = case.no_mask if is_blind else case.mask
+        given = Selection.of(case.no_mask if is_blind else case.mask)
         result.progress = 1.0
-        result.step = Step(1.0, result.seconds, patches, patches, case.pixels, given)
+        result.step = Step(1.0, result.seconds, patches, patches, Picture(case.pixels), given)
 
     def _estimate(self, result: Result, entry: Entry, threads: int) -> None:
         if not (self.estimating and entry.keeps_intact_pixels):

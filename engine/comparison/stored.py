@@ -12,7 +12,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from unscratch.api import method_named
 from unscratch.arrays import Box, Mask, Pixels
 from unscratch.blind.api import blind_method_named
 from unscratch.comparison.case import Case
@@ -25,6 +24,7 @@ from unscratch.comparison.run import Comparison
 from unscratch.comparison.sweeps import Sweep
 from unscratch.document.fill import Patch
 from unscratch.driver.steps import Step
+from unscratch.inpainters.registry import method_named
 from unscratch.options import build
 
 _SURROUNDINGS = 128

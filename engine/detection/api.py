@@ -91,6 +91,7 @@ def survey(
     cancel: threading.Event | None = None,
     threads: int | None = None,
     is_detail: bool = False,
+    exposure: Visible | None = None,
 ) -> Survey:
     """Search once, for masks at any sensitivity. The other arguments are those of `detect`.
 
@@ -102,7 +103,7 @@ def survey(
     shape = picture.shape[0], picture.shape[1]
     rough = None if within is None else checked_mask(within, picture)
     workers = min(checked_threads(threads), _MOST_THREADS)
-    visible = Visible.of(picture)
+    visible = Visible.of(picture) if exposure is None else exposure.on(picture)
     shadows, notes = None, []
     if infrared is not None:
         try:

@@ -1,7 +1,7 @@
 """Any scan as a normally exposed RGB picture, which is what the detectors expect."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -44,6 +44,10 @@ class Visible:
         if highlights > 0:
             white = min(white, max(highlights / _DIMMEST_HIGHLIGHTS, 0 if is_deep else white / 4))
         return cls(pixels, white, is_deep and median < _LINEAR_MEDIAN * highlights)
+
+    def on(self, pixels: Pixels) -> "Visible":
+        """A crop of the photo, or a repaired copy, at the exposure judged for the photo."""
+        return replace(self, pixels=np.atleast_3d(pixels))
 
     def read(self, box: Box, factor: int = 1) -> Floats:
         """H×W×3 on a scale of 0 to 255."""

@@ -1,7 +1,9 @@
 """Repaired pixels, and the picture that they make when laid over the original."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +30,22 @@ class Patch:
     def paste(self, picture: Pixels) -> None:
         np.atleast_3d(picture)[self.box.slices][self.where] = self.values
 
+    def found_pixels(self, shape: tuple[int, int]) -> Selection:
+        found = np.zeros(self.box.shape, bool)
+        found[self.where] = False if self.found is None else self.found
+        return Selection.placed(found, self.box, shape)
+
+    def cropped(self, box: Box) -> "Patch":
+        """Its values inside a box that overlaps its own."""
+        if (part := self.box.overlap(box)) == self.box:
+            return self
+        rows, columns = part.relative_to(self.box).slices
+        band, start = self.where[rows], np.count_nonzero(self.where[: rows.start])
+        is_kept = np.zeros(band.shape, bool)
+        is_kept[:, columns] = True
+        values = self.values[start : start + np.count_nonzero(band)]
+        return Patch(part, band[:, columns], values[is_kept[band]])
+
 
 @dataclass(frozen=True, eq=False)
 class Fill:
@@ -37,27 +55,33 @@ class Fill:
     values: Mapping[Key, Pixels] = field(default_factory=dict, repr=False)
     """For each tile of `where`, N×C in reading order."""
 
-    def with_patches(self, patches: Iterable[Patch], down: int = 0, across: int = 0) -> "Fill":
-        """With a driver's patches on top, from a crop that starts `down` and `across`."""
-        bits, values = dict(self.where.tiles), dict(self.values)
-        so_far = Selection(self.where.shape, bits)
+    def with_patches(self, patches: Iterable[Patch]) -> "Fill":
+        """With these on top, the last uppermost."""
+        by_tile: dict[Key, list[Patch]] = defaultdict(list)
         for patch in patches:
-            box = patch.box.shifted(down, across)
-            new = np.empty((*box.shape, patch.values.shape[1]), patch.values.dtype)
-            new[patch.where] = patch.values
-            for key in keys_in(box):
-                part = box.overlap(tile_box(key))
-                in_patch, in_tile = part.relative_to(box), part.relative_to(tile_box(key))
-                if not (covered := patch.where[in_patch.slices]).any():
-                    continue
-                held = so_far.tile(key)
-                tile = np.empty((TILE, TILE, new.shape[2]), new.dtype)
-                if key in values:
-                    tile[held] = values[key]
-                tile[in_tile.slices][covered] = new[in_patch.slices][covered]
-                held[in_tile.slices] |= covered
+            for key in keys_in(patch.box):
+                by_tile[key].append(patch)
+        bits, values = dict(self.where.tiles), dict(self.values)
+        for key, reaching in by_tile.items():
+            sample = reaching[0].values
+            held, tile = self.where.tile(key), np.empty((TILE, TILE, sample.shape[1]), sample.dtype)
+            if key in values:
+                tile[held] = values[key]
+            for patch in reaching:
+                part = patch.cropped(tile_box(key))
+                inside = part.box.relative_to(tile_box(key)).slices
+                tile[inside][part.where] = part.values
+                held[inside] |= part.where
+            if held.any():
                 bits[key], values[key] = np.packbits(held, axis=1), tile[held]
-        return Fill(so_far, values)
+        return Fill(Selection(self.where.shape, bits), values)
+
+    def under(self, upper: "Fill") -> "Fill":
+        """One fill that looks as the two do."""
+        if not self.where:
+            return upper
+        tiles = upper.values.items()
+        return self.with_patches(Patch(tile_box(k), upper.where.tile(k), each) for k, each in tiles)
 
     def without(self, area: Selection) -> "Fill":
         if (kept := self.where - area) is self.where:
@@ -89,8 +113,7 @@ class Picture:
 
     def crop(self, box: Box) -> Pixels:
         """Do not write to it: where no fill reaches, it is a view of the original."""
-        keys = set(keys_in(box))
-        parts = [(fill, key) for fill in self.fills for key in fill.values.keys() & keys]
+        parts = [(fill, key) for key in keys_in(box) for fill in self._by_tile.get(key, ())]
         crop = self.original[box.slices].copy() if parts else self.original[box.slices]
         for fill, key in parts:
             fill.paste(key, crop, box)
@@ -98,6 +121,20 @@ class Picture:
 
     def whole(self) -> Pixels:
         return self.crop(self.box)
+
+    def copy(self) -> Pixels:
+        """The whole picture in a new array."""
+        return Picture(self.original.copy(), self.fills).flattened()
+
+    def flattened(self) -> Pixels:
+        """Write the fills into the original, for a caller who owns it and cannot afford a copy."""
+        for fill in self.fills:
+            for key in fill.values:
+                fill.paste(key, self.original, self.box)
+        return self.original
+
+    def under(self, fill: Fill) -> "Picture":
+        return Picture(self.original, (*self.fills, fill)) if fill.where else self
 
     def differ(self, other: "Picture") -> set[Key]:
         """The tiles in which another stack of fills, in the same order, may look different."""
@@ -110,3 +147,11 @@ class Picture:
 
         keys = {key for fill in (*gone, *come) for key in fill.values}
         return {key for key in keys if parts(gone, key) != parts(come, key)}
+
+    @cached_property
+    def _by_tile(self) -> dict[Key, list[Fill]]:
+        by_tile = defaultdict(list)
+        for fill in self.fills:
+            for key in fill.values:
+                by_tile[key].append(fill)
+        return by_tile

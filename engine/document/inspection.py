@@ -1,9 +1,11 @@
-"""Splits a mask into defects, which the window calls finds, and reverts one of them."""
+"""Splits a mask into defects, which the window calls finds."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import cv2
 import numpy as np
@@ -13,11 +15,12 @@ from unscratch.arrays import Box, Numbers
 from unscratch.detection.tiles import factors
 from unscratch.document.branches import Indices, branches, connected, members
 from unscratch.document.search import Search
-from unscratch.document.selection import TILE, Selection
-from unscratch.document.work import Repair
+from unscratch.document.selection import Selection
 
 _HALO = 7  # No repair reaches further than this past its mask, at the size that it works at.
 _OUTLINE_CELLS = 400
+
+_proposals: "WeakKeyDictionary[Selection, list[Defect]]" = WeakKeyDictionary()
 
 
 class Kind(Enum):
@@ -40,13 +43,20 @@ class Defect:
     box: Box
     uncertainty: float
     """Orders defects by the sensitivity that flags them. It is -1 for what was painted."""
+    chance: float
+    """That it is damage, from 0 to 1. It is 1 for what was painted."""
+
+    @property
+    def middle(self) -> tuple[int, int]:
+        """The row and column of one of its own pixels."""
+        return int(self.rows[len(self.rows) // 2]), int(self.columns[len(self.rows) // 2])
 
     @cached_property
     def kind(self) -> Kind:
         return Kind.of(self.box, len(self.rows))
 
     def pixels(self, shape: tuple[int, int]) -> Selection:
-        return _selection(self.rows, self.columns, shape)
+        return Selection.at(self.rows, self.columns, shape)
 
     def distance(self, x: float, y: float) -> float:
         return float(np.hypot(self.columns + 0.5 - x, self.rows + 0.5 - y).min())
@@ -70,77 +80,62 @@ class Defect:
 def defects_in(mask: Selection, search: Search | None) -> list[Defect]:
     """The least certain first. What was painted is never one defect with what was found."""
     found = mask & search.found if search else Selection(mask.shape)
-    defects = []
-    if search and found:
-        rows, columns = _places(found)
-        steps = _steps_at(rows * mask.shape[1] + columns, search)
-        for own in members(branches(rows, columns)):
-            # Its surest pixel decides when it appears; the rest only break ties.
-            defects.append(
-                _defect(rows[own], columns[own], steps[own].min() + steps[own].mean() / 256)
-            )
+    defects = _graded(found, search, branches) if search and found else []
     if painted := mask - found:
-        rows, columns = _places(painted)
-        defects += [
-            _defect(rows[own], columns[own], -1) for own in members(connected(rows, columns))
-        ]
+        rows, columns = painted.places()
+        defects += [_defect(rows[own], columns[own]) for own in members(connected(rows, columns))]
     return sorted(defects, key=lambda defect: -defect.uncertainty)
 
 
-def with_halo(defect: Defect, mask: Selection) -> Selection:
-    """The defect, and what is near it and nearer to it than to the rest of its mask."""
-    own = defect.pixels(mask.shape)
+def proposals_in(search: Search) -> list[Defect]:
+    """One for each 8-connected part of what is proposed, the likeliest to be damage first."""
+    if search.proposed and search.proposed not in _proposals:
+        defects = _graded(search.proposed, search, connected)
+        _proposals[search.proposed] = sorted(defects, key=lambda defect: -defect.chance)
+    return _proposals.get(search.proposed, [])
+
+
+def with_halo(own: Selection, mask: Selection, among: Selection | None = None) -> Selection:
+    """A part of a mask, with the pixels near it that are nearer to it than to the rest.
+
+    Only those `among` some are looked at, if that is given.
+    """
     factor = factors(mask.shape)[-1]  # A wide mark is also subtracted at this reduction.
-    reach = _HALO * (factor if len(defect.rows) >= (3 * factor) ** 2 else 1)
-    near = own.grown(reach)
+    reach = _HALO * (factor if own.area >= (3 * factor) ** 2 else 1)
+    near = own.grown(reach) if among is None else own.grown(reach) & among
     if not (others := (mask & near.grown(reach)) - own):
-        return near
-    rows, columns = _places(near - mask)
+        return own | near
+    rows, columns = (near - mask).places()
     points = np.column_stack([rows, columns])
     to_own, to_others = (
-        KDTree(np.column_stack(_places(each))).query(points)[0] for each in (own, others)
+        KDTree(np.column_stack(each.places())).query(points)[0] for each in (own, others)
     )
     nearer = to_own < to_others
-    return own | _selection(rows[nearer], columns[nearer], mask.shape)
+    return own | Selection.at(rows[nearer], columns[nearer], mask.shape)
 
 
-def reverted(repair: Repair, area: Selection) -> Repair | None:
-    """The original shows there again, at any sensitivity. None if that leaves nothing to keep."""
-    assert repair.fill is not None
-    mask, search = repair.mask - area, repair.search
-    if search is None and not mask:
-        return None
-    search = search and replace(search, rejected=search.rejected | area)
-    return replace(repair, mask=mask, fill=repair.fill.without(area), search=search)
-
-
-def _defect(rows: Indices, columns: Indices, uncertainty: float) -> Defect:
-    box = Box(int(rows[0]), int(columns.min()), int(rows[-1]) + 1, int(columns.max()) + 1)
-    return Defect(rows, columns, box, float(uncertainty))
-
-
-def _steps_at(places: Indices, search: Search) -> Indices:
-    flags = search.findings.flags
+def _graded(
+    area: Selection, search: Search, label: Callable[[Indices, Indices], Indices]
+) -> list[Defect]:
+    rows, columns = area.places()
+    places, flags = rows * area.shape[1] + columns, search.findings.flags
     at = np.searchsorted(places, flags.places).clip(max=len(places) - 1)
     is_ours = places[at] == flags.places
-    steps = np.full(len(places), 255, np.intp)
+    steps, chances = np.full(len(places), 255, np.uint8), np.zeros(len(places), np.uint8)
     np.minimum.at(steps, at[is_ours], flags.steps[is_ours])
-    return steps
+    np.maximum.at(chances, at[is_ours], flags.chances[is_ours])
+    # Its surest pixel decides when a find appears; the rest only break ties.
+    return [
+        _defect(
+            rows[own],
+            columns[own],
+            steps[own].min() + steps[own].mean() / 256,
+            chances[own].mean() / 255,
+        )
+        for own in members(label(rows, columns))
+    ]
 
 
-def _places(selection: Selection) -> tuple[Indices, Indices]:
-    """Rows and columns, in reading order."""
-    width, parts = selection.shape[1], [np.empty(0, np.intp)]
-    for key in selection.tiles:
-        rows, columns = np.divmod(np.flatnonzero(selection.tile(key)), TILE)
-        parts.append((rows + key[0] * TILE) * width + columns + key[1] * TILE)
-    return np.divmod(np.sort(np.concatenate(parts)), width)
-
-
-def _selection(rows: Indices, columns: Indices, shape: tuple[int, int]) -> Selection:
-    tiles = {}
-    for own in members(rows // TILE * shape[1] + columns // TILE) if rows.size else ():
-        tile = np.zeros((TILE, TILE), bool)
-        tile[rows[own] % TILE, columns[own] % TILE] = True
-        tiles[int(rows[own[0]]) // TILE, int(columns[own[0]]) // TILE] = np.packbits(tile, axis=1)
-    return Selection(shape, tiles)
+def _defect(rows: Indices, columns: Indices, uncertainty: float = -1, chance: float = 1) -> Defect:
+    box = Box(int(rows[0]), int(columns.min()), int(rows[-1]) + 1, int(columns.max()) + 1)
+    return Defect(rows, columns, box, float(uncertainty), float(chance))

@@ -1,10 +1,13 @@
 """Keeps found damage adjustable after it has become part of an ordinary mask."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from unscratch.detection.findings import Survey
 from unscratch.document.components import Components
 from unscratch.document.selection import Selection
+
+DEFAULT_SENSITIVITY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,18 +17,46 @@ class Search:
     found: Selection
     """What the search last added to the mask."""
     rejected: Selection
-    """What the user took out of earlier finds."""
+    """The finds and proposals that the user turned down. They stay out at any sensitivity."""
+    proposed: Selection
+    """What is left as it is until the user answers. It never overlaps the mask."""
+    accepted: Selection
+    """The finds and proposals that the user agreed with. They stay in at any sensitivity."""
 
-    def adjusted(self, mask: Selection, sensitivity: float) -> tuple[Selection, "Search"]:
-        """The mask at another sensitivity. What was painted stays, and so do rejections."""
-        painted = mask - self.found
+    @classmethod
+    def of(cls, findings: Survey, sensitivity: float = DEFAULT_SENSITIVITY) -> "Search":
+        """One that has marked nothing yet."""
+        nothing = Selection(findings.shape)
+        return cls(findings, sensitivity, nothing, nothing, nothing, nothing)
+
+    def adjusted(
+        self,
+        mask: Selection,
+        sensitivity: float,
+        allowed: Callable[[Selection], Selection] = lambda area: area,
+    ) -> tuple[Selection, "Search"]:
+        """The mask at another sensitivity. What was painted stays, and so do the user's answers.
+
+        `allowed` gives the part of an area in which something new may be marked or proposed.
+        """
+        painted, accepted = mask - self.found, self.accepted & mask
         rejected = (self.rejected | (self.found - mask)) - mask
-        found = Selection.of(self.findings.mask(sensitivity))
-        if found & rejected:
-            # A rejected find would otherwise come back as a ring when it grows.
-            components = Components(found)
-            for number in components.touching(rejected) - components.touching(mask):
-                found -= components.pixels(number)
-        found = found - rejected - painted
-        search = replace(self, sensitivity=sensitivity, found=found, rejected=rejected)
+        found = _without(Selection.of(self.findings.mask(sensitivity)), rejected, mask) | accepted
+        found = (allowed(found) | (found & mask)) - painted
+        proposed = Selection.of(self.findings.proposed(sensitivity))
+        proposed = _without(proposed, rejected | accepted | painted, self.proposed - painted)
+        proposed = allowed(proposed - found)
+        search = Search(self.findings, sensitivity, found, rejected, proposed, accepted)
         return painted | found, search
+
+
+def _without(area: Selection, answered: Selection, standing: Selection) -> Selection:
+    """An answered find goes as a whole, or else it would come back as a ring when it grows.
+
+    One that is joined to something in `standing` loses only the answered pixels.
+    """
+    if area & answered:
+        components = Components(area)
+        for number in components.touching(answered) - components.touching(standing):
+            area -= components.pixels(number)
+    return area - answered

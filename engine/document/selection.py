@@ -14,6 +14,7 @@ from unscratch.arrays import Box, Mask
 TILE = 256
 Key = tuple[int, int]
 """A tile's row and column."""
+Shape = tuple[int, int]
 Bits = NDArray[np.uint8]
 """A tile's pixels, eight to a byte."""
 
@@ -58,6 +59,20 @@ class Selection:
         return cls(shape, tiles)
 
     @classmethod
+    def at(cls, rows: NDArray[np.intp], columns: NDArray[np.intp], shape: Shape) -> "Selection":
+        """From a list of pixels."""
+        tile_numbers = rows // TILE * shape[1] + columns // TILE
+        order = np.argsort(tile_numbers, kind="stable")
+        starts = np.flatnonzero(np.diff(tile_numbers[order])) + 1
+        tiles = {}
+        for own in np.split(order, starts) if rows.size else ():
+            tile = np.zeros((TILE, TILE), bool)
+            tile[rows[own] % TILE, columns[own] % TILE] = True
+            key = int(rows[own[0]]) // TILE, int(columns[own[0]]) // TILE
+            tiles[key] = np.packbits(tile, axis=1)
+        return cls(shape, tiles)
+
+    @classmethod
     def filled(cls, box: Box, shape: tuple[int, int]) -> "Selection":
         box = box.overlap(Box(0, 0, *shape))
         return cls.placed(np.broadcast_to(True, box.shape), box, shape)
@@ -92,11 +107,8 @@ class Selection:
     def union(self, *others: "Selection") -> "Selection":
         tiles = dict(self.tiles)
         for other in others:
-            shared = {
-                key: tiles[key] | other.tiles[key] for key in tiles.keys() & other.tiles.keys()
-            }
-            tiles.update(other.tiles)
-            tiles.update(shared)
+            for key, bits in other.tiles.items():
+                tiles[key] = tiles[key] | bits if key in tiles else bits
         return Selection(self.shape, tiles)
 
     def same_as(self, other: "Selection") -> bool:
@@ -112,7 +124,11 @@ class Selection:
 
     @cached_property
     def area(self) -> int:
-        return sum(int(np.count_nonzero(self.tile(key))) for key in self.tiles)
+        return sum(int(np.bitwise_count(bits).sum()) for bits in self.tiles.values())
+
+    @property
+    def is_everything(self) -> bool:
+        return self.area == self.shape[0] * self.shape[1]
 
     @cached_property
     def bounds(self) -> Box:
@@ -132,12 +148,25 @@ class Selection:
             return np.zeros((TILE, TILE), bool)
         return np.unpackbits(self.tiles[key], axis=1).view(bool)
 
+    def holds(self, row: int, column: int) -> bool:
+        bits = self.tiles.get((row // TILE, column // TILE))
+        return bits is not None and bool(bits[row % TILE, column % TILE // 8] & 128 >> column % 8)
+
+    def places(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The rows and columns of its pixels, in reading order."""
+        width, parts = self.shape[1], [np.empty(0, np.intp)]
+        for key in self.tiles:
+            rows, columns = np.divmod(np.flatnonzero(self.tile(key)), TILE)
+            parts.append((rows + key[0] * TILE) * width + columns + key[1] * TILE)
+        return np.divmod(np.sort(np.concatenate(parts)), width)
+
     def crop(self, box: Box) -> Mask:
         mask = np.zeros(box.shape, bool)
         for key in filter(self.tiles.__contains__, keys_in(box)):
             part = box.overlap(tile_box(key))
-            inside = part.relative_to(tile_box(key))
-            mask[part.relative_to(box).slices] = self.tile(key)[inside.slices]
+            rows, columns = part.relative_to(tile_box(key)).slices
+            unpacked = np.unpackbits(self.tiles[key][rows], axis=1).view(bool)
+            mask[part.relative_to(box).slices] = unpacked[:, columns]
         return mask
 
     def dense(self) -> Mask:
@@ -165,6 +194,10 @@ class Selection:
 
         # Dilating costs the radius squared.
         return self._filtered(by_distance if radius > 16 else cv2.dilate, radius)
+
+    def dilated(self, radius: int) -> "Selection":
+        """Grown by a square rather than by a disc."""
+        return self._filtered(lambda crop, disc: cv2.dilate(crop, np.ones_like(disc)), radius)
 
     def shrunk(self, radius: int = 1) -> "Selection":
         """The picture's frame does not eat into it."""

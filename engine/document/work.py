@@ -41,6 +41,8 @@ class Repair:
     steering: Steering | None = None
     search: Search | None = None
     """The search that found its damage."""
+    extends: bool = False
+    """Only its mask differs from the one that it replaces, so only that difference is redone."""
 
     @property
     def shown(self) -> Fill | None:
@@ -50,7 +52,19 @@ class Repair:
         """A pending repair of the same damage, to take this one's place."""
         standing = self.replaces if self.fill is None else self
         steering = self.steering if self.recipe and recipe.method == self.recipe.method else None
-        return replace(self, recipe=recipe, fill=None, replaces=standing, steering=steering)
+        return replace(
+            self, recipe=recipe, fill=None, replaces=standing, steering=steering, extends=False
+        )
+
+    def with_mask(self, mask: Selection, search: Search) -> "Repair":
+        """With other finds. It is pending if they differ, and the old pixels show meanwhile."""
+        if not mask:
+            return Repair(self.number, mask, self.recipe, Fill(mask), search=search)
+        if mask.same_as(self.mask):
+            return replace(self, search=search)
+        if self.fill is None:
+            return replace(self, mask=mask, search=search)
+        return replace(self, mask=mask, search=search, fill=None, replaces=self, extends=True)
 
 
 class Preview(NamedTuple):
@@ -82,17 +96,27 @@ class Work:
     def pending(self) -> tuple[Repair, ...]:
         return tuple(repair for repair in self.repairs if repair.fill is None)
 
-    @property
+    @cached_property
     def visible(self) -> list[Repair]:
         return [repair for repair in self.repairs if repair.number not in self.hidden]
 
-    @property
+    @cached_property
     def fills(self) -> tuple[Fill, ...]:
         return tuple(fill for repair in self.visible if (fill := repair.shown) is not None)
 
     @property
     def next_number(self) -> int:
-        return max((repair.number for repair in self.repairs), default=0) + 1
+        return self.repairs[-1].number + 1 if self.repairs else 1
+
+    @property
+    def latest_search(self) -> Search | None:
+        """That of the marks, or else that of the topmost visible repair which has one."""
+        return self.search or next((each.search for each in self.searched[::-1]), None)
+
+    @cached_property
+    def searched(self) -> tuple[Repair, ...]:
+        """The visible repairs of found damage."""
+        return tuple(repair for repair in self.visible if repair.search)
 
     def same_as(self, other: "Work") -> bool:
         same_stack = self.repairs == other.repairs and self.hidden == other.hidden
@@ -136,7 +160,16 @@ class Work:
         """Damage on top of a stain is still there once the stain has gone."""
         keeps_marks = repair.recipe is None or repair.recipe.method == STAIN
         mask = self.mask if keeps_marks else self.mask - repair.mask
-        return replace(self, mask=mask, search=self.search if mask else None)
+        search = self.search
+        if search and (search is repair.search or not (mask or search.proposed)):
+            search = None
+        return replace(self, mask=mask, search=search)
+
+    def resolved(self, pending: Repair, done: Repair) -> "Work":
+        """With a pending repair's outcome in its place. A stroke without a recipe becomes marks."""
+        if done.recipe is None:
+            return self.swapped(pending, None).marked(done.mask)
+        return self.swapped(pending, done)
 
     def swapped(self, old: Repair, new: Repair | None) -> "Work":
         """With one repair in another's place, or with that one deleted."""
@@ -155,6 +188,7 @@ class Work:
             mask=self.mask.union(*marks) if marks else self.mask,
             repairs=tuple(filter(None, stack)),
             hidden=self.hidden - {repair.number for repair in new},
+            search=self.search or next((repair.search for repair in new if repair.search), None),
         )
 
     def without_pending(self) -> "Work":

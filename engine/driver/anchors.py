@@ -4,6 +4,8 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Mask, Pixels, Planes
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
 from unscratch.driver.plan import CELL, DEEP, Plan, at_pixels, in_pixels
 from unscratch.operators.smooth_fill import smooth_fill
 
@@ -14,13 +16,15 @@ class Anchors:
     A tile deep inside one sees no known pixel, so it takes this fill as its surroundings.
     """
 
-    def __init__(self, pixels: Pixels, mask: Mask, plan: Plan) -> None:
+    def __init__(self, picture: Picture, mask: Selection, plan: Plan) -> None:
         self._deep = np.zeros(plan.owner.shape, bool)
-        self._fill: Planes = np.zeros((pixels.shape[2], *plan.owner.shape), np.float32)
+        self._fill: Planes = np.zeros(
+            (np.atleast_3d(picture.original).shape[2], *plan.owner.shape), np.float32
+        )
         for hole in plan.cut_holes:
             self._deep[hole.slices] |= plan.depth[hole.slices] >= DEEP
             cells = hole.grown(2, plan.owner.shape)
-            means = _known_means(pixels, mask, in_pixels(cells, mask.shape))
+            means = _known_means(picture, mask, in_pixels(cells, mask.shape))
             unit = float(np.abs(means).max()) / 255 or 1.0
             fill = smooth_fill(means / unit, plan.depth[cells.slices] > 0)
             self._fill[:, *cells.slices] = unit * np.clip(fill, means.min() / unit, 255)
@@ -39,13 +43,13 @@ class Anchors:
         return np.where(anchored[..., None], np.dstack(fill), crop), missing & ~anchored
 
 
-def _known_means(pixels: Pixels, mask: Mask, box: Box) -> Planes:
+def _known_means(picture: Picture, mask: Selection, box: Box) -> Planes:
     starts = np.arange(0, box.shape[1], CELL)
     rows = []
     for top in range(box.top, box.bottom, CELL):
-        band = np.s_[top : top + CELL, box.left : box.right]
-        known = ~mask[band][..., None]
-        sums = np.where(known, pixels[band], 0).sum(axis=0, dtype=np.float64)
+        band = box._replace(top=top, bottom=min(top + CELL, box.bottom))
+        known = ~mask.crop(band)[..., None]
+        sums = np.where(known, np.atleast_3d(picture.crop(band)), 0).sum(axis=0, dtype=np.float64)
         counts = np.add.reduceat(known.sum(axis=0), starts)
         rows.append(np.add.reduceat(sums, starts) / np.maximum(counts, 1))
     return np.ascontiguousarray(np.stack(rows).transpose(2, 0, 1), np.float32)

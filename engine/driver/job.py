@@ -2,17 +2,19 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from unscratch.arrays import Box, Mask, Pixels
-from unscratch.document.fill import Patch
+from unscratch.arrays import Box, Mask
+from unscratch.document.fill import Patch, Picture
+from unscratch.document.selection import Selection
 from unscratch.driver.anchors import Anchors
 from unscratch.driver.plan import CELL, Plan, Region
 from unscratch.driver.seams import Seam, share_of
+from unscratch.driver.steps import Previews
 from unscratch.driver.working_space import WorkingSpace, known_range
 from unscratch.method import Iterate, Method, Problem
 from unscratch.operators.grain import missing_grain
@@ -23,9 +25,8 @@ from unscratch.threads import give_way
 class Assignment:
     """What all the regions of one repair have in common."""
 
-    pixels: Pixels
-    """H×W×C, even for grey."""
-    mask: Mask
+    picture: Picture
+    mask: Selection
     method: Method[Any]
     options: Any
     grain: float
@@ -33,6 +34,7 @@ class Assignment:
     anchors: Anchors | None
     picture_range: tuple[float, float] | None
     """Set where known pixels change too: every tile must then use the same scale."""
+    previews: Previews
 
 
 class Job:
@@ -41,26 +43,29 @@ class Job:
     def __init__(self, assignment: Assignment, region: Region) -> None:
         self.region = region
         self.progress = 0.0
-        self.seconds = 0.0
         self.seam: Seam | None = None
+        self.newest: Callable[[], Patch] | None = None
+        """For timed previews, it gives the newest iterate. Any thread may call it."""
         self._assignment = assignment
         self._turns = self._run()
-        self._turn_began = self._pause_at = 0.0
+        self._seconds = self._turn_began = 0.0
         self._stop = threading.Event()
 
-    def advance(self, seconds: float, stop: threading.Event) -> Patch | None:
-        """Iterate for at least this long, or to the end. Give None only if stopped."""
-        self._turn_began = time.thread_time()
-        self._pause_at, self._stop = time.perf_counter() + seconds, stop
+    def advance(self, stop: threading.Event) -> Patch | None:
+        """Go on to the next iterate if each is wanted, or else to the end. None if stopped."""
+        self._turn_began, self._stop = time.thread_time(), stop
         patch = None if stop.is_set() else next(self._turns, None)
         if self.seam is not None:
             self.release()
-        self.seconds += time.thread_time() - self._turn_began
+        self._seconds = self._spent()
         return patch
 
     def release(self) -> None:
         """Drop the solver. It refers back to this job, and would keep the picture alive."""
-        self._turns = iter(())
+        self._turns, self.newest = iter(()), None
+
+    def _spent(self) -> float:
+        return self._seconds + (time.thread_time() - self._turn_began)
 
     def _run(self) -> Iterator[Patch]:
         give_way()
@@ -68,7 +73,7 @@ class Job:
         share = share_of(self.region, assignment.plan, assignment.mask.shape)
         kept = share.weight > 0
         if assignment.picture_range is None:
-            kept &= assignment.mask[share.box.slices]
+            kept &= assignment.mask.crop(share.box)
         inner = Box.around(kept)
         core = inner.shifted(share.box.top, share.box.left)
         kept, weight = kept[inner.slices], share.weight[inner.slices]
@@ -79,20 +84,26 @@ class Job:
         in_core = core.relative_to(box).slices
         iterations = 0
 
-        def patch(iterate: Iterate, where: Mask) -> Patch:
-            values = space.values(iterate.image[:, *in_core][:, where])
+        number = self.region.number
+
+        def patch(iterate: Iterate, where: Mask) -> Callable[[], Patch]:
+            """The solver may reuse its arrays, so they are copied now and converted if wanted."""
+            image = iterate.image[:, *in_core].copy()
             found = None if iterate.found is None else iterate.found[in_core][where]
-            spent = self.seconds + (time.thread_time() - self._turn_began)
-            return Patch(core, where, values, found, self.region.number, iterations, spent)
+            when = number, iterations, self._spent()
+            return lambda: Patch(core, where, space.values(image[:, where]), found, *when)
 
         for iterate in assignment.method.solve(problem, assignment.options):
             iterations += 1
             give_way()
             if self._stop.is_set():
                 return
-            if iterate.progress < 1 and time.perf_counter() >= self._pause_at:
+            if iterate.progress < 1 and assignment.previews is not Previews.NONE:
                 self.progress = max(self.progress, iterate.progress)
-                yield patch(iterate, own)
+                if assignment.previews is Previews.TIMED:
+                    self.newest = patch(iterate, own)
+                else:
+                    yield patch(iterate, own)()
         if not np.isfinite(iterate.image).all():
             raise ArithmeticError(f"The method '{assignment.method.name}' did not converge.")
         if assignment.grain:
@@ -106,8 +117,8 @@ class Job:
         give_way()
         shared = kept & (weight < 1)
         self.progress = 1.0
-        self.seam = Seam(patch(iterate, shared), weight[shared], own[shared])
-        yield patch(iterate, own)
+        self.seam = Seam(patch(iterate, shared)(), weight[shared], own[shared])
+        yield patch(iterate, own)()
 
     def _margin(self) -> int:
         assignment, depth = self._assignment, self.region.depth
@@ -122,11 +133,13 @@ class Job:
 
     def _problem(self, box: Box, core: Box, kept: Mask) -> tuple[Problem, WorkingSpace]:
         assignment = self._assignment
-        crop, missing = assignment.pixels[box.slices], assignment.mask[box.slices].copy()
+        crop, missing = np.atleast_3d(assignment.picture.crop(box)), assignment.mask.crop(box)
         if assignment.anchors is not None:
             crop, missing = assignment.anchors.applied(crop, missing, box, core)
-        low, high = assignment.picture_range or known_range(crop, missing)
-        space = WorkingSpace(assignment.pixels.dtype, low, high, assignment.method.opponent)
+        low, high = assignment.picture_range or known_range(crop, missing, box[:2])
+        space = WorkingSpace(
+            assignment.picture.original.dtype, low, high, assignment.method.opponent
+        )
         wanted = np.zeros(box.shape, bool)
         wanted[core.relative_to(box).slices] = kept
         return Problem(space.planes(crop, missing), missing, wanted, space.grey_level), space

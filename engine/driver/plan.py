@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unscratch.arrays import Box, Indices, Mask
+from unscratch.document.selection import Selection, any_of_blocks, tile_box
 from unscratch.operators.morphology import dilated
 
 Cell = TypeVar("Cell", bound=np.generic)
@@ -43,7 +44,7 @@ class Plan:
     """Holes too large for one region, whose inner tiles see no known pixel."""
 
 
-def plan_damage(mask: Mask, tile: int, widest_hole: int, margin: int) -> Plan:
+def plan_damage(mask: Selection, tile: int, widest_hole: int, margin: int) -> Plan:
     """Keep nearby damage and wide holes together, and cut the rest into tiles."""
     damaged, full = _cells(mask)
     depth = np.zeros(damaged.shape, np.int32)
@@ -63,7 +64,7 @@ def plan_damage(mask: Mask, tile: int, widest_hole: int, margin: int) -> Plan:
     return _numbered(groups, depth, tuple(cut_holes))
 
 
-def plan_everything(mask: Mask, tile: int) -> Plan:
+def plan_everything(mask: Selection, tile: int) -> Plan:
     """Tile the whole picture, for a method that changes known pixels too."""
     everything = plan_damage(mask, tile, widest_hole=0, margin=0)
     cells = np.ones(everything.owner.shape, bool)
@@ -81,24 +82,35 @@ def at_pixels(cell_values: NDArray[Cell], box: Box) -> NDArray[Cell]:
     return np.asarray(cell_values[rows[0] : rows[-1] + 1, columns][rows - rows[0]])
 
 
-def _cells(mask: Mask) -> tuple[Mask, Mask]:
+def _cells(mask: Selection) -> tuple[Mask, Mask]:
     """Which cells hold some damage, and which hold nothing else."""
-    columns = np.arange(0, mask.shape[1], CELL)
-    damaged = np.zeros((-(-mask.shape[0] // CELL), len(columns)), bool)
+    damaged = np.zeros([-(-side // CELL) for side in mask.shape], bool)
     full = damaged.copy()
-    for row in np.unique(np.flatnonzero(mask.any(axis=1)) // CELL):
-        band = mask[row * CELL : (row + 1) * CELL]
-        damaged[row] = np.logical_or.reduceat(band.any(axis=0), columns)
-        full[row] = np.logical_and.reduceat(band.all(axis=0), columns)
+    for key in mask.tiles:
+        box = tile_box(key).grown(0, mask.shape)
+        tile = mask.tile(key)
+        intact = ~tile
+        intact[box.shape[0] :] = intact[:, box.shape[1] :] = False
+        cells = Box(*(edge // CELL for edge in tile_box(key))).grown(0, damaged.shape)
+        inside = cells.relative_to(cells).slices
+        damaged[cells.slices] = any_of_blocks(tile, CELL)[inside]
+        full[cells.slices] = ~any_of_blocks(intact, CELL)[inside]
     return damaged, full
 
 
 def _components(cells: Mask) -> Iterator[tuple[Box, Mask]]:
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(cells.astype(np.uint8))
+    if not cells.any():
+        return
+    around = Box.around(cells)
+    # OpenCV labels in blocks of 2×2, so an even corner keeps the order of the whole grid.
+    around = around._replace(top=around.top & ~1, left=around.left & ~1)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(
+        cells[around.slices].astype(np.uint8)
+    )
     for label in range(1, count):
         left, top, width, height = map(int, stats[label, :4])
         box = Box(top, left, top + height, left + width)
-        yield box, labels[box.slices] == label
+        yield box.shifted(around.top, around.left), labels[box.slices] == label
 
 
 def _tiles(box: Box, cells: Mask, side: int) -> Iterator[tuple[Box, Mask]]:

@@ -1,10 +1,23 @@
 """The stream that the window, the command line and the benchmarks all consume."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 
 from unscratch.arrays import Mask, Pixels
-from unscratch.document.fill import Patch
+from unscratch.document.fill import Patch, Picture
+from unscratch.document.selection import Selection
+
+
+class Previews(Enum):
+    """Which of a solver's iterates become steps."""
+
+    NONE = auto()
+    """Only each region's result."""
+    TIMED = auto()
+    """The newest, at a pace that a screen can follow."""
+    EVERY = auto()
+    """Each one, unless there are many regions: then they are timed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +52,8 @@ class Step:
     patches: tuple[Patch, ...] = field(repr=False)
     """Everything so far, in the order of pasting."""
 
-    source: Pixels = field(repr=False)
-    given_mask: Mask = field(repr=False)
+    source: Picture = field(repr=False)
+    given_mask: Selection = field(repr=False)
 
     @cached_property
     def image(self) -> Pixels:
@@ -53,7 +66,7 @@ class Step:
     @cached_property
     def mask(self) -> Mask:
         """The damage that was given, with what a blind method has found."""
-        mask = self.given_mask.copy()
+        mask = self.given_mask.dense()
         for patch in self.patches:
             if patch.found is not None:
                 mask[patch.box.slices][patch.where] |= patch.found

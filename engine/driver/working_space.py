@@ -13,8 +13,13 @@ from unscratch.errors import InputError
 _BAND = 1 << 20  # Pixels to look at in one go, so that temporaries stay small.
 
 
-def known_range(pixels: Pixels, mask: Mask) -> tuple[float, float]:
-    """The least and greatest of zero and the known values of an H×W×C picture."""
+def known_range(
+    pixels: Pixels, mask: Mask, corner: tuple[int, int] = (0, 0)
+) -> tuple[float, float]:
+    """The least and greatest of zero and the known values of an H×W×C picture.
+
+    For a crop, `corner` is its first row and column in the whole.
+    """
     low = high = 0.0
     rows = max(_BAND // pixels.shape[1], 1)
     for top in range(0, len(pixels), rows):
@@ -26,8 +31,8 @@ def known_range(pixels: Pixels, mask: Mask) -> tuple[float, float]:
         if not np.isfinite([least, most]).all():
             row, column, _ = np.argwhere(~np.isfinite(band))[0]
             raise InputError(
-                f"The picture holds NaN or infinity outside the mask, at row {top + row}, "
-                f"column {column}."
+                f"The picture holds NaN or infinity outside the mask, at "
+                f"row {corner[0] + top + row}, column {corner[1] + column}."
             )
         low, high = min(low, least), max(high, most)
     return low, high

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from unscratch.method import Method
+from unscratch.method import Method, named
 
 _FILES = (
     "auto",
@@ -29,3 +29,11 @@ _FILES = (
 METHODS: tuple[Method[Any], ...] = tuple(
     import_module(f"unscratch.inpainters.{name}").METHOD for name in _FILES
 )
+
+
+def methods() -> list[Method[Any]]:
+    return list(METHODS)
+
+
+def method_named(name: str) -> Method[Any]:
+    return named(name, METHODS)

@@ -1,8 +1,7 @@
 """Fills wide holes from intact picture alone: not from other damage, nor from the margins."""
 
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,64 +10,187 @@ import numpy as np
 
 from unscratch.arrays import Box, Mask, Pixels, Planes
 from unscratch.document.fill import Fill, Patch, Picture
+from unscratch.document.search import Search
 from unscratch.document.selection import TILE, Selection, tile_box
 from unscratch.document.steering import Steering
 from unscratch.driver.working_space import WorkingSpace, known_range
 from unscratch.errors import InputError
 from unscratch.finishing.margins import Margins, bare_lid
 from unscratch.finishing.overview import overview
-from unscratch.halo import cover_halo
 from unscratch.inpainters import auto, exemplar
+from unscratch.method import Iterate
 from unscratch.operators.grain import missing_grain
 from unscratch.operators.morphology import depth, dilated
 from unscratch.operators.patches import coverage
 from unscratch.operators.patchmatch import SIZE
+from unscratch.operators.smooth_fill import smooth_fill
 from unscratch.operators.structure import Line
-from unscratch.options import build
-from unscratch.recipe import Recipe
+from unscratch.pipeline.finding import find_in_detail
 
 _BLOCK = 8
-_SENSITIVITY = 0.55
+_SENSITIVITY = 0.55  # A little bolder than the default, since a doubtful source is easily spared.
 _MOST_SEARCHED = 2_000_000  # Pixels. A larger crop is searched for damage at a reduction.
 _MOST_PIXELS = 16_000_000
 _LEAST_SOURCES = 0.05  # Of a hole's area.
+_OVERVIEW_SIDE = 512  # Pixels, at which the print's margins are looked for.
 
 
-def hole_filled(
-    picture: Picture,
-    mask: Selection,
-    recipe: Recipe,
-    cancel: threading.Event | None = None,
-    *,
-    steering: Steering | None = None,
-    marked: Selection | None = None,
-    show: Callable[[Fill], None] = lambda fill: None,
-) -> Fill:
-    """The wide holes of a mask, if the recipe is `auto` or is steered. The rest is the driver's.
+@dataclass(frozen=True)
+class Surroundings:
+    """What is known of the picture around some holes, and what the user asks of their fill."""
 
-    `marked` is damage that is not in this mask. A steered mask with no wide hole is filled whole.
-    """
-    fill = Fill(Selection(mask.shape))
-    if steering is None and (recipe.blind or recipe.method != auto.METHOD.name):
-        return fill
-    holes = list(_wide_holes(mask)) or ([mask] if steering and mask else [])
-    if not holes:
-        return fill
-    small = overview(picture.original, 512)
-    margins = Margins.of(small)
-    # Without a straight edge, plain white or black is more likely a backdrop.
-    lid = dilated(bare_lid(small) & any(map(any, margins)), 2)
-    for hole in holes:
-        so_far = Picture(picture.original, (*picture.fills, fill))
-        damage = (mask if marked is None else mask | marked) - fill.where
-        job = _Hole(so_far, hole - fill.where, damage, margins, lid, recipe, steering or Steering())
-        if not job.hole or max(job.hole.bounds.shape) > exemplar.WIDEST_HOLE:
-            continue
-        for patch in job.patches():
-            if cancel is not None and cancel.is_set():
-                raise CancelledError
-            show(fill := fill.with_patches([patch]))
-    return fill
+    marked: Selection | None = None
+    """Other damage, and what is cropped away."""
+    search: Search | None = None
+    """An earlier search, which saves looking for damage around each hole."""
+    steering: Steering | None = None
+
+
+def wide_holes(mask: Selection, is_steered: bool) -> list[Selection]:
+    """A steered mask with no wide hole is filled whole."""
+    holes = list(_wide_holes(mask)) or ([mask] if is_steered and mask else [])
+    return [hole for hole in holes if max(hole.bounds.shape) <= exemplar.WIDEST_HOLE]
+
+
+class HoleFiller:
+    """Fills the wide holes of one mask, one after another. `fill` holds those that are done."""
+
+    def __init__(
+        self,
+        picture: Picture,
+        mask: Selection,
+        options: auto.Options,
+        grain: float,
+        surroundings: Surroundings,
+        threads: int | None,
+        cancel: threading.Event | None,
+    ) -> None:
+        self.fill = Fill(Selection(mask.shape))
+        self._picture, self._options, self._grain = picture, options, grain
+        self._threads, self._cancel = threads, cancel
+        self._steering, self._search = surroundings.steering or Steering(), surroundings.search
+        self._damage = mask | surroundings.marked if surroundings.marked else mask
+        self._known_sample = _sample_without(picture.original, mask)
+        small = overview(self._known_sample, _OVERVIEW_SIDE)
+        self._margins = Margins.of(small)
+        # Without a straight edge, plain white or black is more likely a backdrop.
+        self._lid = dilated(bare_lid(small) & any(map(any, self._margins)), 2)
+
+    def iterates(self, hole: Selection) -> Iterator[tuple[Patch, float]]:
+        """Each with the share of the hole that is done. A hole across a margin has two regions."""
+        if not (hole := hole - self.fill.where):
+            return
+        box = self._context(hole)
+        crop = np.atleast_3d(self._picture.under(self.fill).crop(box))
+        wanted, missing = hole.crop(box), (self._damage - self.fill.where).crop(box)
+        if missing.all():
+            return
+        space = WorkingSpace(crop.dtype, *known_range(crop, missing, box[:2]), opponent=True)
+        planes = space.planes(crop, missing)
+        found = self._unmarked_damage(box, planes, missing, space)
+        missing = missing if (missing | found).mean() > 0.9 else missing | found
+
+        done = 0.0
+        for region, (part, unknown, allowed) in enumerate(self._parts(box, wanted, missing)):
+            if not part.any() or unknown.all():
+                continue
+            share = np.count_nonzero(part) / hole.area
+            for image, progress, _ in self._solved(hole, box, planes * ~unknown, unknown, allowed):
+                patch = Patch(box, part, space.values(image[:, part]), region=region)
+                yield patch, done + share * progress
+            if self._grain:
+                grain = missing_grain(image, image[0], unknown, space.rounding, box[:2])
+                image = image + np.float32(self._grain) * grain
+                patch = Patch(box, part, space.values(image[:, part]), region=region)
+                yield patch, done + share
+            self.fill, done = self.fill.with_patches([patch]), done + share
+
+    def _context(self, hole: Selection) -> Box:
+        shape, bounds = hole.shape, hole.bounds
+        deepest = depth(hole.crop(bounds.grown(1, shape))).max()
+        box = bounds.grown(exemplar.margin(int(min(deepest, max(shape))) + 16), shape)
+        if sample := self._steering.sample:
+            box = box.union(sample.bounds)
+            if box.area > _MOST_PIXELS:
+                raise InputError(
+                    "The area to copy from is too far from the hole; paint one nearer."
+                )
+        return box
+
+    def _parts(self, box: Box, wanted: Mask, missing: Mask) -> list[tuple[Mask, Mask, Mask | None]]:
+        """The picture is filled as if it ended at the margins, and the margins from themselves.
+
+        Each part has what to fill, what is unknown to it, and where it may copy from.
+        """
+        shape = self._damage.shape
+        blur = 2 + max(shape) / 400
+        clear, inside, near = (self._margins.inside(box, shape, by) for by in (blur, 0, -blur))
+        rows, columns = (
+            np.arange(box[axis], box[axis + 2]) * self._lid.shape[axis] // shape[axis]
+            for axis in (0, 1)
+        )
+        clear &= ~self._lid[rows][:, columns]
+        if _sources(~missing & clear) < _LEAST_SOURCES * np.count_nonzero(wanted & inside):
+            clear = inside = near = np.ones_like(inside)
+        allowed = self._steering.sample.crop(box) if self._steering.sample else None
+        if allowed is not None and _sources(allowed & ~missing & clear) < SIZE**2:
+            raise InputError("The area to copy from holds too little sound picture; paint more.")
+        return [
+            (wanted & inside, missing | ~clear, allowed),
+            (wanted & ~inside, missing if (missing | near).all() else missing | near, None),
+        ]
+
+    def _solved(
+        self, hole: Selection, box: Box, observed: Planes, missing: Mask, allowed: Mask | None
+    ) -> Iterator[Iterate]:
+        run = max(min(hole.bounds.shape), 24)
+        guides = [
+            _lengthened(np.array(guide) - (box.left, box.top), run)
+            for guide in self._steering.guides
+            if len(guide) > 1
+        ]
+        variation = self._steering.variation % 2**31
+        return auto.fill_wide(observed, missing, self._options, allowed, guides, variation)
+
+    def _unmarked_damage(
+        self, box: Box, planes: Planes, missing: Mask, space: WorkingSpace
+    ) -> Mask:
+        if self._search is not None:
+            return dilated(self._suspects.crop(box), 1)
+        by = int(np.ceil(np.sqrt(missing.size / _MOST_SEARCHED)))
+        # What lies under the mask must not sway the result, so the detector sees a smooth fill.
+        filled = smooth_fill(
+            np.ascontiguousarray(planes[:, ::by, ::by]), missing[::by, ::by].copy()
+        )
+        detail = space.values(filled.reshape(len(filled), -1)).reshape(*filled.shape[1:], -1)
+        found = find_in_detail(
+            detail, self._known_sample, _SENSITIVITY, None, self._threads, self._cancel
+        )
+        return (
+            dilated(found, 1).repeat(by, axis=0).repeat(by, axis=1)[: len(missing), : box.shape[1]]
+        )
+
+    @cached_property
+    def _suspects(self) -> Selection:
+        """What the earlier search saw, and has been neither repaired nor turned down."""
+        assert self._search is not None
+        findings, level = self._search.findings, max(self._search.sensitivity, _SENSITIVITY)
+        seen = Selection.of(findings.mask(level)) | Selection.of(findings.proposed(level))
+        return seen - self._search.rejected.union(*(fill.where for fill in self._picture.fills))
+
+
+def _sample_without(pixels: Pixels, mask: Selection) -> Pixels:
+    """A sparse copy of the photo, in which the mask has the colour of the rim, as a tear would."""
+    by = 1
+    while max(mask.shape) // by > 3 * _OVERVIEW_SIDE and by < TILE:
+        by *= 2
+    sample = pixels[::by, ::by]
+    missing = mask.reduced(by)[: sample.shape[0], : sample.shape[1]]
+    rim = ~missing
+    rim[1:-1, 1:-1] = False
+    masked = sample.copy()
+    masked[missing] = np.median(sample[rim], axis=0) if rim.any() else 0
+    return masked
 
 
 def _wide_holes(mask: Selection) -> Iterator[Selection]:
@@ -98,100 +220,8 @@ def _wide_holes(mask: Selection) -> Iterator[Selection]:
             yield Selection.placed(own, box, mask.shape)
 
 
-@dataclass
-class _Hole:
-    picture: Picture
-    hole: Selection
-    damage: Selection
-    margins: Margins
-    lid: Mask
-    """Of the whole picture, at any size."""
-    recipe: Recipe
-    steering: Steering
-
-    @cached_property
-    def box(self) -> Box:
-        shape, bounds = self.hole.shape, self.hole.bounds
-        deepest = depth(self.hole.crop(bounds.grown(1, shape))).max()
-        box = bounds.grown(exemplar.margin(int(min(deepest, max(shape))) + 16), shape)
-        if sample := self.steering.sample:
-            box = box.union(sample.bounds)
-            if box.area > _MOST_PIXELS:
-                raise InputError(
-                    "The area to copy from is too far from the hole; paint one nearer."
-                )
-        return box
-
-    def patches(self) -> Iterator[Patch]:
-        box, shape = self.box, self.hole.shape
-        crop = np.atleast_3d(self.picture.crop(box))
-        wanted, missing = self.hole.crop(box), self.damage.crop(box)
-        if self.recipe.cover_halo:
-            wanted = wanted | (cover_halo(crop, missing) & ~missing & dilated(wanted, 5))
-        missing |= wanted
-        if missing.all():
-            return
-        space = WorkingSpace(crop.dtype, *known_range(crop, missing), opponent=True)
-        planes = space.planes(crop, missing)
-        found = _found(crop, missing)
-        missing = missing if (missing | found).mean() > 0.9 else missing | found
-
-        # The picture is filled as if it ended at the margins, and the margins from themselves.
-        blur = 2 + max(shape) / 400
-        clear, inside, near = (self.margins.inside(box, shape, by) for by in (blur, 0, -blur))
-        rows, columns = (
-            np.arange(box[axis], box[axis + 2]) * self.lid.shape[axis] // shape[axis]
-            for axis in (0, 1)
-        )
-        clear &= ~self.lid[rows][:, columns]
-        if _sources(~missing & clear) < _LEAST_SOURCES * np.count_nonzero(wanted & inside):
-            clear = inside = near = np.ones_like(inside)
-        for part, unknown, allowed in (
-            (wanted & inside, missing | ~clear, self._allowed(missing | ~clear)),
-            (wanted & ~inside, missing if (missing | near).all() else missing | near, None),
-        ):
-            if not part.any() or unknown.all():
-                continue
-            for image in self._iterates(planes * ~unknown, unknown, allowed):
-                yield Patch(box, part, space.values(image[:, part]))
-            if self.recipe.grain:
-                grain = missing_grain(image, image[0], unknown, space.rounding, box[:2])
-                image = image + np.float32(self.recipe.grain) * grain
-                yield Patch(box, part, space.values(image[:, part]))
-
-    def _allowed(self, unknown: Mask) -> Mask | None:
-        if not self.steering.sample:
-            return None
-        allowed = self.steering.sample.crop(self.box)
-        if _sources(allowed & ~unknown) < SIZE**2:
-            raise InputError("The area to copy from holds too little sound picture; paint more.")
-        return allowed
-
-    def _iterates(self, observed: Planes, missing: Mask, allowed: Mask | None) -> Iterator[Planes]:
-        is_auto = self.recipe.method == auto.METHOD.name
-        options = build(auto.Options, self.recipe.options if is_auto else {}, "auto")
-        run = max(min(self.hole.bounds.shape), 24)
-        guides = [
-            _lengthened(np.array(guide) - (self.box.left, self.box.top), run)
-            for guide in self.steering.guides
-            if len(guide) > 1
-        ]
-        variation = self.steering.variation % 2**31
-        for iterate in auto.fill_wide(observed, missing, options, allowed, guides, variation):
-            yield iterate.image
-
-
 def _sources(intact: Mask) -> int:
     return int(np.count_nonzero(coverage(~intact, SIZE)[: 1 - SIZE, : 1 - SIZE] == 0))
-
-
-def _found(crop: Pixels, missing: Mask) -> Mask:
-    """Damage nearby that nobody has marked."""
-    from unscratch.detection.api import detect  # Work on thin damage need not load the detector.
-
-    by = int(np.ceil(np.sqrt(missing.size / _MOST_SEARCHED)))
-    found = detect(np.nan_to_num(crop[::by, ::by]), _SENSITIVITY)
-    return dilated(found, 1).repeat(by, axis=0).repeat(by, axis=1)[: len(crop), : crop.shape[1]]
 
 
 def _lengthened(line: Line, run: float) -> Line:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from unscratch.document.fill import Picture
 from unscratch.document.selection import Selection
-from unscratch.document.work import Project
+from unscratch.document.work import Project, Work
 from unscratch.files.photo import Photo
 from unscratch.files.pictures import round_to_source_depth
 from unscratch.files.transparency import with_holes_filled
@@ -16,12 +16,17 @@ def finished(project: Project) -> Photo:
     Save it with `write(path, photo.pixels, like=photo)`. Do not write to its pixels: where nothing
     was done, they are the original's own.
     """
-    photo = project.photo
-    pixels = Picture(photo.pixels, project.work.fills).whole()
-    if pixels.flags.owndata:  # Otherwise nothing was repaired.
-        round_to_source_depth(pixels, photo)
+    return project.work.finish.applied(repaired(project.photo, project.work))
+
+
+def repaired(photo: Photo, work: Work, in_place: bool = False) -> Photo:
+    """The photo under its visible repairs. `in_place` writes them into its own pixels."""
+    if not (fills := work.fills):
+        return photo
+    picture = Picture(photo.pixels, fills)
+    pixels = picture.flattened() if in_place else picture.copy()
+    round_to_source_depth(pixels, photo)
     photo = replace(photo, pixels=pixels)
-    if photo.alpha is not None and (fills := project.work.fills):
-        repaired = Selection(project.work.mask.shape).union(*(fill.where for fill in fills))
-        photo = with_holes_filled(photo, repaired.dense())
-    return project.work.finish.applied(photo)
+    if photo.alpha is None:
+        return photo
+    return with_holes_filled(photo, Selection.union(*(fill.where for fill in fills)).dense())

@@ -1,203 +1,224 @@
 """Carries out a pending repair, on no more of the picture than it needs."""
 
-import math
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from dataclasses import replace
-from typing import Any
+from contextlib import closing
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from unscratch.api import method_named
-from unscratch.arrays import Box, Pixels
+from unscratch.arrays import Pixels
 from unscratch.blind.api import blind_method_named, blind_steps
-from unscratch.detection.api import survey
-from unscratch.document.fill import Fill, Patch, Picture
+from unscratch.document.fill import Fill, Picture
+from unscratch.document.inspection import with_halo
 from unscratch.document.manual import HEAL, STAIN, Source, Stain, is_manual
 from unscratch.document.selection import Selection
 from unscratch.document.work import PROTECTED, Preview, Repair, Work
-from unscratch.driver.plan import CELL
-from unscratch.driver.run import run
+from unscratch.driver.run import Steps
+from unscratch.driver.steps import Previews
 from unscratch.errors import InputError
-from unscratch.halo import cover_halo
-from unscratch.method import Method
+from unscratch.halo import with_soft_edge
+from unscratch.inpainters.registry import method_named
 from unscratch.pipeline.clone import cloned
-from unscratch.pipeline.holes import hole_filled
-from unscratch.pipeline.in_place import stacked
+from unscratch.pipeline.finding import snapped
+from unscratch.pipeline.holes import Surroundings
+from unscratch.pipeline.inpainting import inpainting_steps
 from unscratch.pipeline.stain import unstained
 from unscratch.pipeline.subtraction import subtract
 from unscratch.recipe import Recipe
 from unscratch.threads import give_way
 
-_SNAP_CONTEXT = 96
-_HALO_CONTEXT = 32
-_HOLE_CONTEXT = 512
-_PREVIEW_SECONDS = 0.06  # Each one takes the repair's cores to draw.
+_HOLE_CONTEXT = 512  # Pixels around a mask from which a wide hole may be filled.
+# Pixels. An earlier repair this near to new damage was worked out from it, so it is redone too.
+_JUNCTION = 4
 
 
-def heal(
+def carry_out(
     original: Pixels,
     work: Work,
     repair: Repair,
-    cancel: threading.Event,
-    show: Callable[[Preview], None] = lambda preview: None,
+    cancel: threading.Event | None = None,
+    *,
+    threads: int | None = None,
+    on_progress: Callable[[float], None] = lambda progress: None,
+    show: Callable[[Preview], None] | None = None,
 ) -> Repair:
-    """The repair, finished. Setting `cancel` raises `CancelledError`.
+    """The repair, finished. It downloads nothing. Setting `cancel` raises `CancelledError`.
 
     It is worked out from the picture as it looks without this repair, so that neighbouring
     damage that is already repaired does not leak in. One that replaces the whole picture sees
     only the repairs below it, which keeps those above it free to be hidden.
     """
-    picture = Picture(original, work.swapped(repair, None).fills)
     if repair.snap:
-        repair = replace(repair, mask=snapped(picture, repair.mask), snap=False)
+        picture = Picture(original, work.swapped(repair, None).fills)
+        repair = replace(repair, mask=snapped(picture, repair.mask, cancel), snap=False)
     if work.protected and repair.mask:
         repair = replace(repair, mask=repair.mask - work.protected)
         if not repair.mask:
             raise InputError(PROTECTED)
-    if repair.recipe is None:
+    if (recipe := repair.recipe) is None:
         return repair
-    below = (each for each in work.repairs if each.number < repair.number)
-    beneath = Picture(original, replace(work, repairs=tuple(below)).fills)
-    unrepaired = (each.mask for each in work.pending if each.number != repair.number)
-    marked = work.mask.union(*unrepaired)
-    if repair.mask:  # What is cropped away is a border, and no better a guide than damage.
-        marked |= work.cropped_away(repair.mask.bounds.grown(_HOLE_CONTEXT, repair.mask.shape))
-    if is_manual(repair.recipe):
-        fill, mask = _by_hand(beneath, picture, repair.mask, repair.recipe, marked), repair.mask
+    job = _Job(original, work, repair, recipe, threads, cancel, on_progress, show)
+    if is_manual(recipe):
+        fill, mask = job.by_hand(), repair.mask
+    elif recipe.blind:
+        fill, mask = job.blind()
     else:
-        fill, mask = _by_method(beneath, picture, repair, work, marked, cancel, show)
-    if work.protected:
-        fill = fill.without(work.protected)
-    return replace(repair, mask=mask, fill=fill, replaces=None)
+        fill, mask = job.inpainted(), repair.mask
+    return replace(repair, mask=mask, fill=fill.without(job.spared), replaces=None, extends=False)
 
 
-def _by_hand(
-    beneath: Picture, picture: Picture, stroke: Selection, recipe: Recipe, marked: Selection
-) -> Fill:
-    if recipe.method == STAIN:
-        return unstained(beneath, stroke, Stain.of(recipe).strength, marked)
-    return cloned(beneath, picture, stroke, Source.of(recipe), recipe.method == HEAL, marked)
-
-
-def _by_method(
-    beneath: Picture,
-    picture: Picture,
-    repair: Repair,
+def with_pending_done(
+    original: Pixels,
     work: Work,
-    marked: Selection,
-    cancel: threading.Event,
-    show: Callable[[Preview], None],
-) -> tuple[Fill, Selection]:
-    """The fill, and the damage that it was given or that a blind method found."""
-    recipe = repair.recipe
-    assert recipe is not None
-    method = (blind_method_named if recipe.blind else method_named)(recipe.method)
-    options = method.configured(recipe.options)
-    fill = corrected = Fill(Selection(repair.mask.shape))
-    holes = painted = repair.mask
-    if everything := recipe.blind or method.changes_known(options):
-        picture = beneath
-    elif not repair.mask:
-        raise InputError("The mask is empty, so the picture is unchanged.")
-    else:
-        if repair.search and not repair.steering and (found := repair.search.found & repair.mask):
-            corrected, opaque = _subtracted(picture, found, recipe, work.protected, cancel)
-            painted = repair.mask - corrected.where
-            holes = opaque | (repair.mask - found)
-            picture = Picture(picture.original, (*picture.fills, corrected))
-        fill = hole_filled(
+    cancel: threading.Event | None = None,
+    *,
+    threads: int | None = None,
+    on_progress: Callable[[float], None] = lambda progress: None,
+) -> Work:
+    """With every pending repair carried out, in order."""
+    while work.pending:
+        pending = work.pending[0]
+        done = carry_out(original, work, pending, cancel, threads=threads, on_progress=on_progress)
+        work = work.resolved(pending, done)
+    return work
+
+
+def changes_everything(recipe: Recipe) -> bool:
+    """Whether it denoises or deblurs, so that pixels outside the mask change too."""
+    if recipe.blind or is_manual(recipe):
+        return recipe.blind
+    method = method_named(recipe.method)
+    return method.changes_known(method.configured(recipe.options))
+
+
+@dataclass(frozen=True)
+class _Job:
+    original: Pixels
+    work: Work
+    repair: Repair
+    recipe: Recipe
+    threads: int | None
+    cancel: threading.Event | None
+    on_progress: Callable[[float], None]
+    show: Callable[[Preview], None] | None
+
+    @property
+    def spared(self) -> Selection:
+        """What stays bit for bit, even under a halo."""
+        search, spared = self.repair.search, self.work.protected or self._nothing
+        return (
+            spared | ((search.proposed | search.rejected) - self.repair.mask) if search else spared
+        )
+
+    def by_hand(self) -> Fill:
+        recipe, stroke, marked = self.recipe, self.repair.mask, self._other_damage()
+        if recipe.method == STAIN:
+            return unstained(self._beneath(), stroke, Stain.of(recipe).strength, marked)
+        source, heals = Source.of(recipe), recipe.method == HEAL
+        return cloned(self._beneath(), self._without_it(), stroke, source, heals, marked)
+
+    def blind(self) -> tuple[Fill, Selection]:
+        """The fill, and the damage that the method found."""
+        method = blind_method_named(self.recipe.method)
+        steps = blind_steps(
+            self._beneath().whole(),
+            method,
+            method.configured(self.recipe.options),
+            threads=self.threads,
+            previews=self._previews,
+            cancel=self.cancel,
+        )
+        return self._followed(steps, Fill(self._nothing), self._nothing)
+
+    def inpainted(self) -> Fill:
+        """Found damage is subtracted, and inpainted only where it is opaque."""
+        recipe, repair, spared = self.recipe, self.repair, self.spared
+        method = method_named(recipe.method)
+        options = method.configured(recipe.options)
+        fill, holes = Fill(self._nothing), repair.mask
+        if everywhere := method.changes_known(options):
+            picture = self._beneath()
+        elif not repair.mask:
+            raise InputError("The mask is empty, so the picture is unchanged.")
+        else:
+            picture = self._without_it()
+            fill, holes = _still_standing(repair)
+            spared |= repair.mask - holes
+        painted = holes
+        found = repair.search.found & holes if repair.search else self._nothing
+        if found and not (everywhere or repair.steering):
+            seen = picture.under(fill)
+            corrected, opaque = subtract(seen, found, recipe, spared, self.threads, self.cancel)
+            fill, painted = fill.under(corrected), holes - corrected.where
+            holes = opaque | (holes - found)
+        picture = picture.under(fill)
+        if recipe.cover_halo and painted:
+            holes |= with_soft_edge(picture, painted, self.threads, self.cancel) - spared
+        search = repair.search or self.work.latest_search
+        steps = inpainting_steps(
             picture,
             holes,
-            recipe,
-            cancel,
-            steering=repair.steering,
-            marked=marked,
-            show=lambda wide: show(Preview(0.0, stacked(corrected, wide), holes - wide.where)),
+            method,
+            options,
+            grain=recipe.grain,
+            surroundings=Surroundings(self._other_damage(), search, repair.steering),
+            threads=self.threads,
+            previews=self._previews,
+            cancel=self.cancel,
         )
-        picture = Picture(picture.original, (*picture.fills, fill))
-    marks, fill = holes - fill.where, stacked(corrected, fill)
-    if not (marks or everything):
-        return fill, repair.mask
-    box = picture.box if everything else _context(marks, method, options)
-    pixels = picture.crop(box)
-    if recipe.blind:
-        steps = blind_steps(pixels, method, options, cancel=cancel)
-    else:
-        damage = marks.crop(box)
-        if recipe.cover_halo and painted & marks and not damage.all():
-            damage |= cover_halo(pixels, (painted & marks).crop(box))
-        steps = run(pixels, damage, method, options, grain=recipe.grain, cancel=cancel)
+        return self._followed(steps, fill, holes & repair.mask)[0]
 
-    progress, shown_at = 0.0, -math.inf
-    unshown: list[Patch] = []
-    for step in steps:
-        progress = step.progress
-        unshown += step.changed
-        if progress < 1 and time.perf_counter() < shown_at + _PREVIEW_SECONDS:
-            continue
-        give_way()
-        # A region's later iterate covers its earlier one.
-        latest = {each.region if each.region >= 0 else each: each for each in unshown}.values()
-        fill, unshown = fill.with_patches(latest, box.top, box.left), []
-        for patch in latest:
-            give_way()
-            marks = _marks_after(patch, marks, box)
-        if progress < 1:
-            show(Preview(progress, fill, marks))
-            shown_at = time.perf_counter()
-    if progress < 1:
+    @property
+    def _nothing(self) -> Selection:
+        return Selection(self.repair.mask.shape)
+
+    @property
+    def _previews(self) -> Previews:
+        return Previews.NONE if self.show is None else Previews.TIMED
+
+    def _without_it(self) -> Picture:
+        return Picture(self.original, self.work.swapped(self.repair, None).fills)
+
+    def _beneath(self) -> Picture:
+        below = (each for each in self.work.repairs if each.number < self.repair.number)
+        return Picture(self.original, replace(self.work, repairs=tuple(below)).fills)
+
+    def _other_damage(self) -> Selection:
+        """With what is cropped away, which is a border and no better a guide than damage."""
+        work, mask = self.work, self.repair.mask
+        waiting = (each.mask for each in work.pending if each.number != self.repair.number)
+        marked = work.mask.union(*waiting)
+        if mask:
+            marked |= work.cropped_away(mask.bounds.grown(_HOLE_CONTEXT, mask.shape))
+        return marked
+
+    def _followed(self, steps: Steps, base: Fill, marks: Selection) -> tuple[Fill, Selection]:
+        """The steps' last picture laid over `base`, and what a blind method took for damage."""
+        shown, spared = base, self.spared
+        with closing(steps):
+            for step in steps:
+                self.on_progress(step.progress)
+                if step.progress == 1:
+                    found = (
+                        p.found_pixels(marks.shape) for p in step.patches if p.found is not None
+                    )
+                    return base.with_patches(step.patches), self._nothing.union(*found)
+                if self.show is not None:
+                    shown = shown.with_patches(step.changed)
+                    for patch in step.changed:
+                        give_way()
+                        marks -= Selection.placed(patch.where, patch.box, marks.shape)
+                        marks |= patch.found_pixels(marks.shape)
+                    self.show(Preview(step.progress, shown.without(spared), marks))
         raise CancelledError
-    return fill, marks if recipe.blind else repair.mask
 
 
-def _subtracted(
-    picture: Picture,
-    found: Selection,
-    recipe: Recipe,
-    protected: Selection | None,
-    cancel: threading.Event,
-) -> tuple[Fill, Selection]:
-    """The picture where found damage is taken out of it, and the part that is opaque."""
-    box = found.bounds.grown(_SNAP_CONTEXT, found.shape)
-    box = box._replace(top=box.top // CELL * CELL, left=box.left // CELL * CELL)
-    corrections, _, opaque = subtract(
-        picture.crop(box).copy(),
-        found.crop(box),
-        recipe,
-        protected=protected.crop(box) if protected else None,
-        photo_shape=found.shape,
-        cancel=cancel,
-    )
-    fill = Fill(Selection(found.shape)).with_patches(corrections, box.top, box.left)
-    return fill, Selection.placed(opaque, box, found.shape)
-
-
-def snapped(picture: Picture, stroke: Selection) -> Selection:
-    """The damage inside a rough stroke, or the stroke itself if none is found."""
-    box = stroke.bounds.grown(_SNAP_CONTEXT, stroke.shape)
-    damage = survey(picture.crop(box), within=stroke.crop(box), is_detail=True).mask()
-    return (Selection.placed(damage, box, stroke.shape) & stroke) or stroke
-
-
-def _context(mask: Selection, method: Method[Any], options: Any) -> Box:
-    """A box on the driver's grid that holds all it would read from the whole picture."""
-    bounds = mask.bounds
-    touches_frame = bounds.grown(1, mask.shape).shape != (bounds.shape[0] + 2, bounds.shape[1] + 2)
-    deepest = (max(bounds.shape) if touches_frame else min(bounds.shape) // 2) + 2 * CELL
-    margin = max(method.margin(options, deepest), 2 * CELL) + _HALO_CONTEXT + CELL
-    box = bounds.grown(margin, mask.shape)
-    return box._replace(top=box.top // CELL * CELL, left=box.left // CELL * CELL)
-
-
-def _marks_after(patch: Patch, marks: Selection, crop: Box) -> Selection:
-    """Where a patch lands, only what a blind method takes for damage stays marked."""
-    box = patch.box.shifted(crop.top, crop.left)
-    marks -= Selection.placed(patch.where, box, marks.shape)
-    if patch.found is None:
-        return marks
-    found = np.zeros(box.shape, bool)
-    found[patch.where] = patch.found
-    return marks | Selection.placed(found, box, marks.shape)
+def _still_standing(repair: Repair) -> tuple[Fill, Selection]:
+    """What a repair keeps of the one that it extends, and the damage that is left to repair."""
+    old, mask = repair.replaces, repair.mask
+    if not repair.extends or old is None or old.fill is None:
+        return Fill(Selection(mask.shape)), mask
+    redone = mask & (mask - old.mask).grown(_JUNCTION)
+    gone = (old.mask - mask) | (old.mask & redone)
+    fill = old.fill.without(with_halo(gone, old.mask, among=old.fill.where)) if gone else old.fill
+    return fill.without(redone), redone

@@ -1,18 +1,19 @@
 """Takes found damage out of a picture as far as the picture shows through it."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from unscratch.arrays import Box, Floats, Mask, Pixels, Planes
+from unscratch.arrays import Box, Floats, Mask, Planes
 from unscratch.detection.features import HALO, LEVELS, subtraction_input
 from unscratch.detection.tiles import factors, reduced
 from unscratch.detection.visible import Visible
-from unscratch.document.fill import Patch
+from unscratch.document.fill import Fill, Patch, Picture
+from unscratch.document.selection import Selection
 from unscratch.driver.plan import Plan, Region, at_pixels, in_pixels, plan_damage
 from unscratch.operators.grain import missing_grain
 from unscratch.operators.morphology import depth, dilated
@@ -22,84 +23,81 @@ from unscratch.recipe import Recipe
 from unscratch.threads import checked_threads, in_parallel
 
 _STRIDE, _CONTEXT, _TILE = 8, 8, 512
+_BAND = 64  # Reduced rows that are made at once, so that no mask of the whole scan is.
 _LEAST_HALO = 2.0  # Grey levels. Outside the mask, a smaller correction is not made.
 _COLOUR_SPREAD, _TINTING = 2.5, 7.0  # In pixels, and in grey levels of correction.
 _SMOOTHING, _LEAST_SMOOTHED = 16, 40  # In grey levels, and in pixels.
-_OPAQUE_ODDS = -3.0  # Inpainting continues edges, so it is the better choice when in doubt.
+_OPAQUE_LOGIT = -3.0  # Inpainting continues edges, so it is the better choice when in doubt.
 # Where the network expects to be off by fewer grey levels than this, inpainting gains nothing.
 _GOOD_ENOUGH = 4.0
 
 
 class Subtracted(NamedTuple):
-    corrections: list[Patch]
-    mask: Mask
-    """The damage with its halos."""
-    opaque: Mask
+    fill: Fill
+    """The corrected damage, with its halos."""
+    opaque: Selection
     """What is still to be inpainted."""
 
 
 def subtract(
-    pixels: Pixels,
-    found: Mask,
+    picture: Picture,
+    found: Selection,
     recipe: Recipe,
-    *,
-    protected: Mask | None = None,
-    photo_shape: tuple[int, int] | None = None,
+    spared: Selection,
     threads: int | None = None,
     cancel: threading.Event | None = None,
 ) -> Subtracted:
-    """Correct `pixels` in place. Where they are a crop, `photo_shape` is the size of the whole.
-
-    Halos stay out of `protected`. Setting `cancel` raises `CancelledError`.
-    """
-    visible = Visible.of(pixels)
+    """Halos stay out of `spared`. Setting `cancel` raises `CancelledError`."""
+    visible, opaque = Visible.of(picture.original), Selection(found.shape)
+    fill = Fill(opaque)
     if not visible.is_reversible:
-        return Subtracted([], found, found)
-    # Another method, or added grain, is a wish to see it in every hole however small.
+        return Subtracted(fill, found)
+    # The network's own fill stands only for `auto` without grain. Otherwise the chosen method
+    # fills every hole, however small.
     is_sparing = recipe.method == "auto" and not recipe.grain
-    subtraction = _Subtraction(visible, found, protected, is_sparing, recipe.grain)
-    corrections, mask, opaque = [], found.copy(), np.zeros(found.shape, bool)
-    for factor in sorted({1, factors(photo_shape or found.shape)[-1]}, reverse=True):
-        for patch in subtraction.patches(factor, checked_threads(threads), cancel):
-            patch.paste(pixels)
-            mask[patch.box.slices] |= patch.where
-            opaque[patch.box.slices][patch.where] |= patch.found
-            corrections.append(replace(patch, found=None))
-    return Subtracted(corrections, mask, ~opaque if opaque.all() else opaque)
+    for factor in sorted({1, factors(found.shape)[-1]}, reverse=True):
+        subtraction = _Subtraction(picture.under(fill), visible, spared, is_sparing, recipe.grain)
+        patches = subtraction.patches(found, factor, checked_threads(threads), cancel)
+        fill = fill.with_patches(patches)
+        opaque = opaque.union(*(each.found_pixels(found.shape) for each in patches))
+    return Subtracted(fill, Selection(found.shape) if opaque.is_everything else opaque)
 
 
 @dataclass(frozen=True, eq=False)
 class _Subtraction:
+    picture: Picture
     visible: Visible
-    found: Mask
-    protected: Mask | None
+    spared: Selection
     is_sparing: bool
     """Whether the network's own fill may stand, where it is sure of it."""
     grain: float
 
-    def patches(self, factor: int, threads: int, cancel: threading.Event | None) -> list[Patch]:
+    def patches(
+        self, found: Selection, factor: int, threads: int, cancel: threading.Event | None
+    ) -> list[Patch]:
         """The corrections. A patch's `found` says which of its pixels are still to be inpainted.
 
         With a `factor` above 1, only wide marks are corrected, from a picture reduced by that much.
         """
-        marks = self.found if factor == 1 else _wide_part(self.found, factor)
-        plan = plan_damage(dilated(marks, HALO), _TILE, widest_hole=0, margin=_CONTEXT)
+        marks = found if factor == 1 else _wide_part(found, factor)
+        plan = plan_damage(marks.dilated(HALO), _TILE, widest_hole=0, margin=_CONTEXT)
         jobs = [partial(self._patch, marks, factor, plan, region) for region in plan.regions]
         return list(in_parallel(jobs, threads, cancel))
 
-    def _patch(self, marks: Mask, factor: int, plan: Plan, region: Region) -> Patch:
+    def _patch(self, marks: Selection, factor: int, plan: Plan, region: Region) -> Patch:
         """`marks`, `plan` and `region` are on the reduced grid."""
         core = in_pixels(region.cells, marks.shape)
         context = core.grown(_CONTEXT, marks.shape)
         box, seen = (
-            Box(*(factor * edge for edge in each)).grown(0, self.found.shape)
+            Box(*(factor * edge for edge in each)).overlap(self.picture.box)
             for each in (core, context)
         )
-        rgb = self.visible.read(seen, factor)
-        correction, opaque = self._predicted(rgb, marks[context.slices])
+        visible, inner = self.visible.on(self.picture.crop(seen)), box.relative_to(seen)
+        rgb, marked = visible.read(seen.relative_to(seen), factor), marks.crop(context)
+        correction, opaque = self._predicted(rgb, marked)
         if self.grain and factor == 1:
             correction += self.grain * _lost_grain(rgb, correction, opaque > 0, seen)
-        changed = _with_halos(marks[context.slices], correction)
+        changed = _with_halos(marked, correction)
         changed &= at_pixels(plan.owner, context) == region.number
         if factor > 1:
             correction, opaque = (
@@ -107,21 +105,18 @@ class _Subtraction:
                 for each in (correction, opaque)
             )
             changed = changed.repeat(factor, axis=0).repeat(factor, axis=1)
-        inner = box.relative_to(seen).slices
-        changed = changed[inner]
-        if self.protected is not None:
-            changed &= ~self.protected[box.slices]
-        before = self.visible.read(box) if factor > 1 else rgb[inner]
-        corrected = before[changed] + correction[inner][changed]
-        values = self.visible.as_pixels(corrected, self.visible.pixels[box.slices][changed])
-        return Patch(box, changed, values, found=opaque[inner][changed] > 0)
+        changed = changed[inner.slices] & ~self.spared.crop(box)
+        before = visible.read(inner) if factor > 1 else rgb[inner.slices]
+        corrected = before[changed] + correction[inner.slices][changed]
+        values = visible.as_pixels(corrected, visible.pixels[inner.slices][changed])
+        return Patch(box, changed, values, found=opaque[inner.slices][changed] > 0)
 
     def _predicted(self, rgb: Floats, mask: Mask) -> tuple[Floats, Floats]:
         """The H×W×3 correction in grey levels, and a map that is positive where to inpaint."""
         height, width = mask.shape
         planes = padded(subtraction_input(rgb, mask), _STRIDE)
         output = shipped("subtractor.onnx")(planes=planes)[:, :height, :width]
-        opaque = output[3] - _OPAQUE_ODDS
+        opaque = output[3] - _OPAQUE_LOGIT
         if self.is_sparing:
             opaque = np.minimum(opaque, output[4] - float(np.log(_GOOD_ENOUGH / LEVELS)))
         return _with_colour_restored(rgb, output[:3] * LEVELS, mask), opaque
@@ -149,10 +144,14 @@ def _lost_grain(rgb: Floats, correction: Floats, inpainted: Mask, box: Box) -> F
     return missing_grain(planes, planes.mean(axis=0), smoothed, 0.32, box[:2]).transpose(1, 2, 0)
 
 
-def _wide_part(found: Mask, factor: int) -> Mask:
+def _wide_part(found: Selection, factor: int) -> Selection:
     """On the reduced grid, the marks that are still a few pixels wide."""
-    share = reduced(found.view(np.uint8), Box(0, 0, *found.shape), factor)[..., 0]
-    return dilated(depth(share > 0.5) > 2, 3) & (share > 0.3)
+    share = np.zeros([-(-side // factor) for side in found.shape], np.float32)
+    for top in range(found.bounds.top // factor, -(-found.bounds.bottom // factor), _BAND):
+        band = Box(top * factor, 0, (top + _BAND) * factor, found.shape[1]).grown(0, found.shape)
+        marks = found.crop(band).view(np.uint8)
+        share[top : top + _BAND] = reduced(marks, band.relative_to(band), factor)[..., 0]
+    return Selection.of(dilated(depth(share > 0.5) > 2, 3) & (share > 0.3))
 
 
 def _with_halos(marks: Mask, correction: Floats) -> Mask:

@@ -201,6 +201,10 @@ def _search_entry(search: Search | None, members: MemberWriter) -> Json | None:
         "sensitivity": search.sensitivity,
         "places": members.array(search.findings.flags.places),
         "steps": members.array(search.findings.flags.steps),
+        "proposal_steps": members.array(search.findings.flags.proposal_steps),
+        "chances": members.array(search.findings.flags.chances),
+        "proposed": members.selection(search.proposed),
+        "accepted": members.selection(search.accepted),
         "found": members.selection(search.found),
         "rejected": members.selection(search.rejected),
     }
@@ -216,6 +220,9 @@ def _search(entry: Json | None, reader: MemberReader) -> Search | None:
     inside = ((places >= 0) & (places < found.shape[0] * found.shape[1])).all()
     if not (inside and places.shape == steps.shape == (steps.size,) and 0 <= sensitivity <= 1):
         raise ValueError("a search does not fit the photo")
-    return Search(
-        Survey.of(found.shape, Flags.of_steps(places, steps)), sensitivity, found, rejected
-    )
+    flags = Flags.of_steps(places, steps)
+    if "chances" in entry:
+        more = (reader.array(entry[name]) for name in ("proposal_steps", "chances"))
+        flags = Flags(places, steps, *more)
+    proposed, accepted = (reader.selection(entry.get(name)) for name in ("proposed", "accepted"))
+    return Search(Survey.of(found.shape, flags), sensitivity, found, rejected, proposed, accepted)

@@ -51,7 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from unscratch.batch.outcome import State, summary
+    from unscratch.batch.outcome import State, proposals_summary, summary
     from unscratch.batch.plan import Batch
     from unscratch.batch.run import short_name
 
@@ -71,6 +71,8 @@ def run(arguments: argparse.Namespace) -> int:
     states = [outcome.state for outcome in outcomes]
     failed = [short_name(each, batch) for each in outcomes if each.state is State.FAILED]
     print_message(summary(states))
+    if left := proposals_summary(outcomes, batch.projects):
+        print_message(left)
     if State.KEPT in states:
         print_message("Add --redo to replace the outputs that were already there.")
     if failed:

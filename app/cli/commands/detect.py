@@ -1,6 +1,7 @@
 """`unscratch detect`: write a mask of the damage in a photo."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from unscratch.app.cli import arguments as shared
@@ -24,23 +25,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from unscratch.detection.api import survey
     from unscratch.detection.findings import checked_sensitivity
+    from unscratch.document.selection import Selection
+    from unscratch.document.work import Work
     from unscratch.files.atomic import check_target
     from unscratch.files.masks import read_mask, write_mask
     from unscratch.files.pictures import read, writer_for
+    from unscratch.pipeline.finding import find
 
     checked_sensitivity(arguments.sensitivity)
     writer_for(arguments.output)
     check_target(arguments.output, [arguments.input, arguments.within], arguments.overwrite)
     photo = read(arguments.input)
     rough = None if arguments.within is None else read_mask(arguments.within, like=photo)
-    infrared = None if arguments.ignore_infrared else photo.infrared
+    within = None if rough is None else Selection.of(rough)
+    photo = replace(photo, infrared=None) if arguments.ignore_infrared else photo
+    untouched = Work(Selection(photo.pixels.shape[:2]))
     with progress_bar("Finding damage") as show:
-        found = survey(photo.pixels, within=rough, infrared=infrared, on_progress=show)
-    for note in (*photo.notes, *found.notes):
+        search = find(photo, untouched, arguments.sensitivity, within, on_progress=show)
+    for note in (*photo.notes, *search.findings.notes):
         print_message(note)
-    mask = found.mask(arguments.sensitivity)
+    mask = search.found.dense()
     write_mask(arguments.output, mask)
     if share := mask.mean():
         print_message(f"Found damage over {100 * share:.2g} % of the picture.")

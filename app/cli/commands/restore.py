@@ -31,6 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
         measure(arguments.input)  # A picture past the limit need not wait for the engine to load.
 
     from unscratch.batch.file_job import FileJob
+    from unscratch.batch.outcome import left_proposals
     from unscratch.batch.restore_file import restore_file
 
     job = FileJob(
@@ -38,7 +39,11 @@ def run(arguments: argparse.Namespace) -> int:
     )
     how = recipe(arguments, has_masks=arguments.mask is not None, detects=arguments.detect)
     with progress_bar("Restoring") as show:
-        messages = restore_file(job, how, on_progress=show)
+        messages, proposals = restore_file(job, how, on_progress=show)
     for message in messages:
         print_message(message)
+    if proposals:
+        print_message(
+            f"{left_proposals(proposals)} unrepaired; answer in the window, or raise --sensitivity."
+        )
     return DONE

@@ -1,28 +1,21 @@
-"""Lists the separate defects of the marks and of each repair, and reverts single ones."""
+"""Lists the open photo's finds and proposals, and takes the user's answer to single ones."""
 
 from collections import Counter
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
 from unscratch.app.gui.background import Task
-from unscratch.app.gui.editing.activity import Activity
-from unscratch.app.gui.editing.document import Document
+from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.wording import counted, listed
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
-from unscratch.document.work import Repair
+from unscratch.document.work import Repair, Work
 
-if TYPE_CHECKING:  # Importing it would load SciPy before the window shows.
+if TYPE_CHECKING:  # Importing them would load SciPy before the window shows.
     from unscratch.document.inspection import Defect
-
-
-class Item(NamedTuple):
-    defect: "Defect"
-    repair: int | None
-    """The number of the repair that it is part of, or None while it is only marked."""
+    from unscratch.document.review import Find
 
 
 class _Layer(NamedTuple):
@@ -36,35 +29,45 @@ class DefectIndex(QObject):
 
     changed = Signal()
 
-    def __init__(self, document: Document, activity: Activity) -> None:
-        super().__init__(document)
-        self._document, self._activity = document, activity
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor)
+        self._editor, self._document = editor, editor.document
         self._defects: WeakKeyDictionary[Selection, list[Defect]] = WeakKeyDictionary()
-        self._leaving: set[Defect] = set()
+        self._proposals: list[Find] = []
+        self._proposals_are_of: Work | None = None
+        self._answered: set[Defect] = set()
         self._wants_all = self._is_working = False
-        document.changed.connect(self._sync)
+        self._document.opened.connect(self._reset)
+        self._document.changed.connect(self._sync)
+        editor.settled.connect(self._forget_answers)
+
+    @property
+    def proposals(self) -> list["Find"]:
+        """Those that await an answer, the likeliest to be damage first."""
+        return [each for each in self._proposals if each.defect not in self._answered]
 
     def want_all(self, wanted: bool) -> None:
         """Otherwise what was made by hand is left out, so that a stroke costs nothing more."""
         self._wants_all = wanted
         self._sync()
 
-    def items(self) -> list[Item] | None:
-        """Of the marks if there are any, or else of the repairs; the least certain first."""
-        layers = self._layers()
-        layers = layers[:1] if self._document.work.mask else layers
-        if self._document.work.mask and (not layers or layers[0].repair is not None):
-            return []
-        is_healing = not self._document.work.mask and any(
-            each.search for each in self._document.work.pending
-        )
+    def items(self) -> list["Find"] | None:
+        """The proposals, and then the marks if there are any or else the repairs.
+
+        Those come with the least certain first.
+        """
+        work = self._document.work
+        layers = [each for each in self._layers() if each.repair is None or not work.mask]
+        is_healing = not work.mask and any(each.search for each in work.pending)
         if is_healing or any(layer.mask not in self._defects for layer in layers):
             return None
-        items = [
-            Item(defect, each.repair) for each in layers for defect in self._defects[each.mask]
-        ]
-        staying = (item for item in items if item.defect not in self._leaving)
-        return sorted(staying, key=lambda item: -item.defect.uncertainty)
+        if not layers:
+            return self.proposals
+        from unscratch.document.review import Find
+
+        finds = [Find(one, each.repair) for each in layers for one in self._defects[each.mask]]
+        staying = (find for find in finds if find.defect not in self._answered)
+        return self.proposals + sorted(staying, key=lambda find: -find.defect.uncertainty)
 
     def summary(self, *masks: Selection) -> str | None:
         """Such as "214 specks and 6 cracks". It is empty for nothing, and None until known."""
@@ -73,77 +76,82 @@ class DefectIndex(QObject):
         kinds = Counter(defect.kind for mask in masks if mask for defect in self._defects[mask])
         return listed([counted(number, kind.value) for kind, number in kinds.most_common()])
 
-    def revert(self, item: Item) -> None:
-        """Unmark it, or bring back the original under it."""
-        photo = self._document.photo
-        mask = next((each.mask for each in self._layers() if each.repair == item.repair), None)
-        if mask is None:
-            return
+    @property
+    def knows_proposals(self) -> bool:
+        return self._proposals_are_of is self._document.work
 
-        def reach(task: Task) -> Selection:
-            from unscratch.document.inspection import with_halo
+    def accept(self, proposal: "Find") -> None:
+        from unscratch.document.review import accepted
 
-            return with_halo(item.defect, mask)
-
-        def apply(area: Selection) -> None:
-            if self._document.photo is photo:
-                self._remove(item, area)
-
-        def end() -> None:
-            self._leaving.discard(item.defect)
-            self.changed.emit()
-
-        self._leaving.add(item.defect)
-        self._activity.start("", reach, apply).task.ended.connect(end)
+        self._answered.add(proposal.defect)
+        self._editor.edit_mask("Accept Proposal", lambda work: accepted(work, [proposal]))
         self.changed.emit()
 
-    def _remove(self, item: Item, area: Selection) -> None:
-        from unscratch.document.inspection import reverted
+    def reject(self, find: "Find") -> None:
+        """Dismiss it, unmark it, or bring back the original under it."""
+        from unscratch.document.review import rejected
 
-        work = self._document.work
-        repair = next((each for each in work.repairs if each.number == item.repair), None)
-        if item.repair is None:
-            search = work.search and replace(work.search, rejected=work.search.rejected | area)
-            rest = work.mask - area
-            self._inherit(work.mask, rest, item.defect)
-            self._document.do("Reject", replace(work, mask=rest, search=search))
-        elif repair is not None and repair.fill is not None:
-            if (smaller := reverted(repair, area)) is not None:
-                self._inherit(repair.mask, smaller.mask, item.defect)
-            self._document.do("Restore Original", work.swapped(repair, smaller))
+        def change(work: Work) -> Work:
+            after = rejected(work, [find])
+            # The other defects stay as they were, and so does the user's place among them.
+            old, new = (_mask_of(each, find.repair) for each in (work, after))
+            if old and new and find.defect in (known := self._defects.get(old, [])):
+                self._defects[new] = [defect for defect in known if defect is not find.defect]
+            return after
 
-    def _inherit(self, old: Selection, new: Selection, gone: "Defect") -> None:
-        """The other defects stay as they were, and so does the user's place among them."""
-        if gone in self._defects.get(old, ()):
-            self._defects[new] = [defect for defect in self._defects[old] if defect is not gone]
+        is_repaired = find.repair is not None and not find.is_proposal
+        self._answered.add(find.defect)
+        self._editor.edit_mask("Restore Original" if is_repaired else "Reject", change)
+        self.changed.emit()
 
     def _layers(self) -> list[_Layer]:
         work = self._document.work
+        repairs = filter(_is_local, work.visible if self._wants_all else work.searched)
         layers = [_Layer(None, work.mask, work.search)]
-        layers += [
-            _Layer(each.number, each.mask, each.search) for each in work.visible if _is_local(each)
-        ]
+        layers += [_Layer(each.number, each.mask, each.search) for each in repairs]
         return [each for each in layers if each.mask and (each.search or self._wants_all)]
 
     def _sync(self) -> None:
+        work = self._document.work
         missing = [layer for layer in self._layers() if layer.mask not in self._defects]
-        if missing and not self._is_working:
+        searches = [work.search, *(each.search for each in work.searched)]
+        if not any(search and search.proposed for search in searches):
+            self._proposals, self._proposals_are_of = [], work
+        if (missing or not self.knows_proposals) and not self._is_working:
 
-            def work_out(task: Task) -> list[list["Defect"]]:
+            def work_out(task: Task) -> tuple[list[list["Defect"]], list["Find"]]:
                 from unscratch.document.inspection import defects_in
+                from unscratch.document.review import proposals_of
 
-                return [defects_in(layer.mask, layer.search) for layer in missing]
+                return [defects_in(each.mask, each.search) for each in missing], proposals_of(work)
 
-            def take(lists: list[list["Defect"]]) -> None:
-                self._defects.update(zip((layer.mask for layer in missing), lists, strict=True))
+            def take(outcome: tuple[list[list["Defect"]], list["Find"]]) -> None:
+                self._defects.update(zip((each.mask for each in missing), outcome[0], strict=True))
+                if work is self._document.work:
+                    self._proposals, self._proposals_are_of = outcome[1], work
                 self._is_working = False
                 self._sync()
 
             self._is_working = True
-            job = self._activity.start("", work_out, take)
-            job.task.failed.connect(lambda: take([[] for _ in missing]))
+            job = self._editor.activity.start("", work_out, take)
+            job.task.failed.connect(lambda: take(([[] for _ in missing], [])))
+        if self.knows_proposals and not self._editor.is_editing:
+            self._answered.clear()
         self.changed.emit()
+
+    def _forget_answers(self) -> None:
+        if self._answered:
+            self._sync()
+
+    def _reset(self) -> None:
+        self._proposals = []
 
 
 def _is_local(repair: Repair) -> bool:
     return repair.fill is not None and repair.recipe is not None and not repair.recipe.blind
+
+
+def _mask_of(work: Work, number: int | None) -> Selection | None:
+    if number is None:
+        return work.mask
+    return next((each.mask for each in work.repairs if each.number == number), None)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,10 @@ from PySide6.QtWidgets import QWidget
 
 from unscratch.app.gui.canvas.canvas import Canvas
 from unscratch.app.gui.canvas.viewport import as_rectangle
-from unscratch.app.gui.checking.defect_index import DefectIndex, Item
+from unscratch.app.gui.checking.defect_index import DefectIndex
+
+if TYPE_CHECKING:  # Importing it would load SciPy before the window shows.
+    from unscratch.document.review import Find
 
 _FLASH_MS = 3500
 _SMALLEST_RADIUS = 4.0
@@ -25,7 +29,7 @@ class Outlines(QWidget):
     def __init__(self, canvas: Canvas, defect_index: DefectIndex) -> None:
         super().__init__(canvas)
         self._canvas, self._defect_index = canvas, defect_index
-        self._items: list[Item] | None = None
+        self._items: list[Find] | None = None
         self._boxes = np.empty((0, 4))
         self._is_shown = False
         self._fade = QVariantAnimation(self)
@@ -56,9 +60,8 @@ class Outlines(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._items is None:
-            self._items = [
-                item for item in self._defect_index.items() or () if item.repair is not None
-            ]
+            items = self._defect_index.items() or ()
+            self._items = [i for i in items if i.repair is not None and not i.is_proposal]
             self._boxes = np.array([item.defect.box for item in self._items]).reshape(-1, 4)
         view = self._canvas.viewport
         seen, (top, left, bottom, right) = view.visible(), self._boxes.T

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.dialogs.batch_form import BatchForm
 from unscratch.app.gui.widgets.controls import plain_label
-from unscratch.batch.outcome import Outcome, State, summary
+from unscratch.batch.outcome import Outcome, State, proposals_summary, summary
 from unscratch.batch.plan import Batch, plan
 from unscratch.batch.run import report, run_batch, short_name
 from unscratch.errors import InputError
@@ -44,6 +44,7 @@ class BatchDialog(QDialog):
         self._task: Task | None = None
         self._events: deque[Outcome | str] = deque()  # A task's own reports may be skipped.
         self._states: list[State] = []
+        self._with_proposals: list[Outcome] = []
         self._failures: list[str] = []
         self._batch: Batch | None = None
 
@@ -119,7 +120,7 @@ class BatchDialog(QDialog):
                 for outcome in outcomes:
                     post(outcome)
 
-        self._states, self._failures = [], []
+        self._states, self._failures, self._with_proposals = [], [], []
         self.log.clear()
         self.progress.setRange(0, 0)
         self.status.setText("Looking for photos…")
@@ -158,6 +159,7 @@ class BatchDialog(QDialog):
                 lines.append(item)
                 continue
             self._states.append(item.state)
+            self._with_proposals += [item] * bool(item.proposals)
             if item.state is State.FAILED:
                 self._failures.append(short_name(item, self._batch))
             if item.state is not State.KEPT:
@@ -168,6 +170,8 @@ class BatchDialog(QDialog):
     def _show_summary(self) -> None:
         self._drain_events()
         self.status.setText(f"Finished: {summary(self._states)}")
+        if left := proposals_summary(self._with_proposals, has_projects=True):
+            self.log.appendPlainText(left)
         if self._failures:
             self.log.appendPlainText("\n".join(["", "These failed:", *self._failures]))
 

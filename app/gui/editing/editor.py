@@ -13,25 +13,29 @@ from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.editing.document import Document
 from unscratch.app.gui.editing.repair_queue import RepairQueue
 from unscratch.app.gui.preferences import Preferences
+from unscratch.document import edits
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
 from unscratch.document.work import PROTECTED, Repair, Work
 from unscratch.recipe import Recipe
 
-_SENSITIVITY = 0.5
 _EMPTY = "The mask is empty, so the picture is unchanged: paint the damage, or press Find Damage."
+_CLEAN = "No damage was found; raise the sensitivity to look harder."
 
 
-class _MaskEdit(NamedTuple):
+class _SlowEdit(NamedTuple):
     name: str
     change: Callable[[Work], Work]
     merge: bool
-    then: Callable[[], None] | None = None
+    then: Callable[[], None] | None
 
 
 class Editor(QObject):
+    """The rules of each edit are in `unscratch.document.edits`."""
+
     recipe_changed = Signal()
-    mask_edited = Signal()
+    settled = Signal()
+    """No edit is being worked out in the background any more."""
     eraser_changed = Signal()
     found = Signal()
     """A search for damage has ended, and its finds await review."""
@@ -48,7 +52,7 @@ class Editor(QObject):
         self.erases_repairs = True
         """Or else marks. It follows whether there are any, until the user chooses."""
         self._had_marks = False
-        self._edits: deque[_MaskEdit] = deque()
+        self._edits: deque[_SlowEdit] = deque()
         self._editing: Job | None = None
         self._searching: Job | None = None
         document.opened.connect(self._reset)
@@ -59,7 +63,7 @@ class Editor(QObject):
         return self.preferences.heal.value and not self.changes_everything
 
     @property
-    def is_editing_mask(self) -> bool:
+    def is_editing(self) -> bool:
         return bool(self._edits)
 
     def set_recipe(self, recipe: Recipe, changes_everything: bool) -> None:
@@ -72,16 +76,10 @@ class Editor(QObject):
 
     def mark(self, name: str, area: Selection, rough: bool = True) -> None:
         """Take a tool's gesture: heal it, or add it to the mask. Only a rough one is snapped."""
-        if self.notify_if_protected(area):
-            return
-        area = self.document.work.unprotected(area)
-        work, snap = self.document.work, rough and self.preferences.snap.value
-        if area and (self.heals_at_once or snap):
+        if not self.notify_if_protected(area):
             recipe = self.recipe if self.heals_at_once else None
-            work = work.with_repair(Repair(work.next_number, area, recipe, snap=snap))
-        else:
-            work = work.marked(area)
-        self.document.do(name, work)
+            snap = rough and self.preferences.snap.value
+            self.document.do(name, edits.with_stroke(self.document.work, area, recipe, snap))
 
     def notify_if_protected(self, area: Selection) -> bool:
         if is_protected := bool(area) and not self.document.work.unprotected(area):
@@ -89,123 +87,91 @@ class Editor(QObject):
         return is_protected
 
     def repair_mask(self) -> None:
-        work = self.document.work
-        work = work.withdrawn(stroke for stroke in work.pending if stroke.recipe is None)
-        if work.mask or self.changes_everything:
-            repair = Repair(work.next_number, work.mask, self.recipe, search=work.search)
-            self.document.do("Repair", work.with_repair(repair))
-        else:
+        work = edits.with_marks_pending(self.document.work, self.recipe, self.changes_everything)
+        if work is None:
             self.activity.message_posted.emit(_EMPTY)
+        else:
+            self.document.do("Repair", work)
 
     def restore_blind(self, recipe: Recipe) -> None:
-        work = self.document.work
-        repair = Repair(work.next_number, Selection(work.mask.shape), recipe)
-        self.document.do("Blind Restoration", work.with_repair(repair))
+        self.document.do("Blind Restoration", edits.with_blind_repair(self.document.work, recipe))
 
     def repair_again(self, repairs: Iterable[Repair]) -> None:
-        work = self.document.work
-        for repair in repairs:
-            work = work.swapped(repair, repair.again(self.recipe))
-            work = replace(work, hidden=work.hidden - {repair.number})
-        self.document.do("Repair Again", work)
+        self.document.do("Repair Again", edits.redone(self.document.work, repairs, self.recipe))
 
     def delete(self, repairs: Iterable[Repair]) -> None:
-        work = self.document.work
-        for repair in repairs:
-            work = work.swapped(repair, None)
-        self.document.do("Delete Repair", work)
+        self.document.do("Delete Repair", edits.without_repairs(self.document.work, repairs))
 
     def set_hidden(self, number: int, hidden: bool) -> None:
-        work = self.document.work
-        numbers = work.hidden | {number} if hidden else work.hidden - {number}
-        self.document.do("Hide Repair" if hidden else "Show Repair", replace(work, hidden=numbers))
+        work = edits.with_hidden(self.document.work, number, hidden)
+        self.document.do("Hide Repair" if hidden else "Show Repair", work)
 
     def clear_mask(self) -> None:
-        work = self.document.work
-        self.document.do("Clear Mask", replace(work, mask=Selection(work.mask.shape), search=None))
+        self.document.do("Clear Mask", edits.without_marks(self.document.work))
 
     def reshape_mask(self, name: str, change: Callable[[Selection], Selection]) -> None:
         self.edit_mask(name, lambda work: replace(work, mask=work.unprotected(change(work.mask))))
 
-    def edit_mask(self, name: str, change: Callable[[Work], Work], merge: bool = False) -> None:
-        """Change the mask in the background, after earlier changes. `merge` suits a slider."""
+    def edit_mask(
+        self,
+        name: str,
+        change: Callable[[Work], Work],
+        merge: bool = False,
+        then: Callable[[], None] | None = None,
+    ) -> None:
+        """Make an edit in the background, after earlier ones. `merge` suits a slider.
+
+        `change` is called again if the work has changed meanwhile.
+        """
         if merge and len(self._edits) > 1 and self._edits[-1].merge:
             self._edits.pop()
-        self._queue(_MaskEdit(name, change, merge))
+        self._edits.append(_SlowEdit(name, change, merge, then))
+        if len(self._edits) == 1:
+            self._next_edit()
 
     def find_damage(self, then_repair: bool = False, within: Selection | None = None) -> None:
         """A search `within` an area leaves what is marked elsewhere as it is."""
-        picture, infrared = self.document.picture, self.document.photo.infrared
-        # The search still sees damage that is being repaired, and in infrared all that ever was.
-        work = self.document.work
-        dealt_with = [each.mask for each in (work.pending if infrared is None else work.visible)]
+        photo, work = self.document.photo, self.document.work
 
-        def look(task: Task) -> tuple[Search, tuple[str, ...]]:
-            from unscratch.detection.api import survey
+        def look(task: Task) -> Search:
+            from unscratch.pipeline.finding import find
 
-            findings = survey(
-                picture.whole(),
-                within=None if within is None else within.dense(),
-                infrared=infrared,
-                on_progress=task.report,
-                cancel=task.cancelled,
-            )
-            nothing = Selection(picture.box.shape)
-            search = Search(findings, _SENSITIVITY, nothing, nothing.union(*dealt_with))
-            return search, findings.notes
+            return find(photo, work, within=within, on_progress=task.report, cancel=task.cancelled)
 
         self.activity.drop(self._searching)
-        take = partial(self._take_findings, then_repair, within)
+        take = partial(self._take_search, then_repair, within)
         self._searching = self.activity.start("Finding damage", look, take)
 
     def set_sensitivity(self, sensitivity: float) -> None:
-        self.edit_mask("Sensitivity", lambda work: _at(sensitivity, work, work.search), merge=True)
+        self.edit_mask("Sensitivity", partial(edits.at_sensitivity, sensitivity=sensitivity), True)
 
     def _follow_marks(self) -> None:
         if (has_marks := bool(self.document.work.mask)) != self._had_marks:
             self._had_marks = has_marks
             self.set_erases_repairs(not has_marks)
 
-    def _take_findings(
-        self, then_repair: bool, within: Selection | None, result: tuple[Search, tuple[str, ...]]
-    ) -> None:
-        search, notes = result
-
-        def change(work: Work) -> Work:
-            earlier = work.search or search
-            superseded = earlier.found if within is None else earlier.found & within
-            fresh = replace(search, found=superseded, rejected=earlier.rejected | search.rejected)
-            changed = _at(search.sensitivity, work, fresh)
-            nothing = changed.search is not None and not changed.search.found
-            clean = "No damage was found; raise the sensitivity to look harder."
-            if messages := " ".join([*notes, clean] if nothing else notes):
-                self.activity.message_posted.emit(messages)
-            return changed
-
+    def _take_search(self, then_repair: bool, within: Selection | None, search: Search) -> None:
         def follow_up() -> None:
-            if then_repair and self.document.work.mask:
+            is_clean = not (search.found or search.proposed)
+            if message := " ".join([*search.findings.notes, *[_CLEAN] * is_clean]):
+                self.activity.message_posted.emit(message)
+            if then_repair and (self.document.work.mask or search.proposed):
                 self.repair_mask()
             else:
                 self.found.emit()
 
-        self._queue(_MaskEdit("Find Damage", change, merge=False, then=follow_up))
-
-    def _queue(self, edit: _MaskEdit) -> None:
-        self._edits.append(edit)
-        if len(self._edits) == 1:
-            self._next_edit()
+        marking = partial(edits.with_finds_marked, search=search, within=within)
+        self.edit_mask("Find Damage", marking, then=follow_up)
 
     def _next_edit(self) -> None:
         edit, before = self._edits[0], self.document.work
 
         def apply(after: Work) -> None:
-            work = self.document.work
-            if work.mask is before.mask:
-                work = replace(work, mask=after.mask, search=after.search)
-                self.document.do(edit.name, work, edit.merge)
+            if self.document.work is before:
+                self.document.do(edit.name, after, edit.merge)
                 if edit.then is not None:
                     edit.then()
-            else:  # It was painted on meanwhile, so start again from what it is now.
+            else:
                 self._edits.appendleft(edit)
 
         label = "" if edit.merge else edit.name
@@ -217,7 +183,7 @@ class Editor(QObject):
         if job is self._editing:
             self._edits.popleft()
             if not self._edits:
-                self.mask_edited.emit()
+                self.settled.emit()
             elif not job.task.cancelled.is_set():
                 self._next_edit()
 
@@ -226,11 +192,3 @@ class Editor(QObject):
         self.activity.drop(self._searching)
         self._editing = self._searching = None
         self._edits.clear()
-
-
-def _at(sensitivity: float, work: Work, search: Search | None) -> Work:
-    if search is None:
-        return work
-    mask, search = search.adjusted(work.mask, sensitivity)
-    found = work.findable(search.found)
-    return replace(work, mask=mask - (search.found - found), search=replace(search, found=found))

@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.editing.document import Document
-from unscratch.document.work import Preview, Repair, Work
+from unscratch.document.work import Preview, Repair
 
 
 class RepairQueue(QObject):
@@ -41,11 +41,11 @@ class RepairQueue(QObject):
 
         def run(task: Task) -> Repair:
             from unscratch.pipeline.provisional import provisional
-            from unscratch.pipeline.repairing import heal
+            from unscratch.pipeline.repairing import carry_out
 
             if not self.is_warm and (rough := provisional(original, work, repair)):
                 task.report(rough)
-            return heal(original, work, repair, task.cancelled, task.report)
+            return carry_out(original, work, repair, task.cancelled, show=task.report)
 
         job = self._activity.start(
             "Repairing", run, lambda finished: self._finish(repair, finished)
@@ -61,13 +61,7 @@ class RepairQueue(QObject):
 
     def _finish(self, pending: Repair, finished: Repair) -> None:
         self.is_warm = True
-
-        def outcome(work: Work) -> Work:
-            if finished.recipe is None:
-                return work.swapped(pending, None).marked(finished.mask)
-            return work.swapped(pending, finished)
-
-        self._document.resolve_pending({pending}, outcome)
+        self._document.resolve_pending({pending}, lambda work: work.resolved(pending, finished))
 
     def _withdraw(self, repairs: set[Repair]) -> None:
         self._document.resolve_pending(repairs, lambda work: work.withdrawn(repairs))

@@ -4,16 +4,19 @@ from functools import partial
 from weakref import WeakSet
 
 from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QPushButton
 
 from unscratch.app.gui.actions import Command
 from unscratch.app.gui.checking.defect_index import DefectIndex
 from unscratch.app.gui.checking.outlines import Outlines
+from unscratch.app.gui.checking.proposals import Proposals
 from unscratch.app.gui.checking.screen_stepper import ScreenStepper
 from unscratch.app.gui.checking.sensitivity import Sensitivity
 from unscratch.app.gui.panels.findings_panel import FindingsPanel
 from unscratch.app.gui.panels.review_bar import ReviewBar
 from unscratch.app.gui.tools.review import Review
 from unscratch.app.gui.widgets.controls import plain_label
+from unscratch.app.gui.wording import counted
 from unscratch.app.gui.workspace import Workspace
 from unscratch.detection.findings import Survey
 
@@ -26,9 +29,10 @@ class DetectionFeature(QObject):
         self._workspace = workspace
         editor, canvas = workspace.editor, workspace.canvas
         self._document = document = workspace.document
-        self.defect_index = DefectIndex(document, workspace.activity)
+        self.defect_index = DefectIndex(editor)
         self.review = Review(editor, canvas.viewport, self.defect_index)
         self.outlines, self._screens = Outlines(canvas, self.defect_index), ScreenStepper(canvas)
+        self.proposals = Proposals(canvas, self.defect_index)
         self._sensitivity = Sensitivity(editor)
         self._shows_outlines = self._wants_all = False
         self._announced: WeakSet[Survey] = WeakSet()
@@ -45,6 +49,12 @@ class DetectionFeature(QObject):
         self.screen_count = plain_label(role="heading")
         self._screens.moved.connect(self.screen_count.setText)
         workspace.add_notice(self.screen_count)
+        self.proposal_count = QPushButton()
+        self.proposal_count.hide()
+        self.proposal_count.setProperty("role", "link")
+        self.proposal_count.setToolTip("<p>These may be damage, and were left as they are.</p>")
+        self.proposal_count.clicked.connect(partial(self._step, 1))
+        workspace.add_notice(self.proposal_count)
         editor.found.connect(self._show_marks)
         document.opened.connect(self._skip_known_searches)
         workspace.refreshed.connect(self._follow_tool)
@@ -55,13 +65,16 @@ class DetectionFeature(QObject):
         workspace, document, review = self._workspace, self._document, self.review
 
         def has_finds() -> bool:
-            return bool(document.work.mask or document.work.repairs)
+            return bool(document.work.mask or document.work.repairs or self.defect_index.proposals)
 
         def is_adjustable() -> bool:
             return self._sensitivity.value is not None
 
         def is_on_a_find() -> bool:
             return workspace.canvas.tool is review and review.current is not None
+
+        def is_on_a_proposal() -> bool:
+            return is_on_a_find() and review.find is not None and review.find.is_proposal
 
         def nudge(by: int) -> None:
             self.panel.slider.setValue(self.panel.slider.value() + by)
@@ -83,9 +96,11 @@ class DetectionFeature(QObject):
         workspace.add_commands(
             "Check",
             Command("next", "&Next Find", partial(self._step, 1), keys="N", icon="next",
-                    tip="Go through the finds, the least certain first", enabled=has_finds),
+                    tip="Go through the proposals, and then the finds", enabled=has_finds),
             Command("previous", "&Previous Find", partial(self._step, -1), keys="Shift+N",
                     icon="previous", enabled=has_finds),
+            Command("accept", "&Accept This Proposal", review.accept_current, keys="Z",
+                    icon="check", tip="It is damage: repair it", enabled=is_on_a_proposal),
             Command("reject", "&Take Back This Find", review.revert_current, keys="X", icon="close",
                     tip="It is not damage: unmark it, or bring back the original",
                     enabled=is_on_a_find),
@@ -125,7 +140,8 @@ class DetectionFeature(QObject):
 
     def _show_marks(self) -> None:
         self._workspace.layout.show_panel(self.panel)
-        if self._document.work.mask:
+        work = self._document.work
+        if work.mask or (work.search and work.search.proposed):
             self._workspace.choose_tool("review")
 
     def _flip_outlines(self) -> None:
@@ -148,16 +164,21 @@ class DetectionFeature(QObject):
         )
 
     def _announce_results(self) -> None:
-        workspace = self._workspace
-        for repair in self._document.work.visible:
+        workspace, left = self._workspace, len(self.defect_index.proposals)
+        self.proposal_count.setText(counted(left, "proposal"))
+        self.proposal_count.setVisible(bool(left))
+        advice = f" Left {counted(left, 'proposal')} for you: click a tick to repair one." * bool(
+            left
+        )
+        for repair in self._document.work.searched:
             if repair.search is None or repair.fill is None:
                 continue
             if (finds := self.defect_index.summary(repair.mask)) is None:
                 continue
             workspace.repair_list.name(repair, finds or "Nothing found")
-            if repair.search.findings not in self._announced:
+            if repair.search.findings not in self._announced and self.defect_index.knows_proposals:
                 self._announced.add(repair.search.findings)
-                workspace.activity.message_posted.emit(f"{finds or 'Nothing'} repaired.")
+                workspace.activity.message_posted.emit(f"{finds or 'Nothing'} repaired.{advice}")
                 workspace.layout.show_panel(self.panel)
                 self.outlines.flash()
 

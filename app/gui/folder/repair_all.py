@@ -15,10 +15,9 @@ from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.wording import counted, listed
+from unscratch.document.search import DEFAULT_SENSITIVITY
 from unscratch.document.work import Work
 from unscratch.recipe import Recipe
-
-_SENSITIVITY = 0.5
 
 
 class _Outcome(NamedTuple):
@@ -38,7 +37,7 @@ class RepairAll(QObject):
         self._saved_run = Setting[dict[str, Any]](
             editor.preferences.store, "repair_all", default={}
         )
-        self._recipe, self._sensitivity = Recipe(), _SENSITIVITY
+        self._recipe, self._sensitivity = Recipe(), DEFAULT_SENSITIVITY
         self._job: Job | None = None
         self._counts: Counter[str] = Counter()
         self._failure = ""
@@ -73,8 +72,9 @@ class RepairAll(QObject):
                 "The chosen method changes the whole photo; choose another to repair them all."
             )
             return
-        searches = [work.search, *(repair.search for repair in reversed(work.repairs))]
-        self._sensitivity = next((each.sensitivity for each in searches if each), _SENSITIVITY)
+        self._sensitivity = (
+            work.latest_search.sensitivity if work.latest_search else DEFAULT_SENSITIVITY
+        )
         self._recipe = editor.recipe
         self._fill_queue()
         if not self.queue:
@@ -89,7 +89,7 @@ class RepairAll(QObject):
         if entry in self.queue or not entry.awaits_repair:
             return
         if not self.queue:
-            self._recipe, self._sensitivity = self._editor.recipe, _SENSITIVITY
+            self._recipe, self._sensitivity = self._editor.recipe, DEFAULT_SENSITIVITY
             self._counts, self._failure = Counter(), ""
         is_paused = bool(self.queue) and not self.is_running
         self.queue.insert(int(self.is_running), entry)
@@ -149,7 +149,7 @@ class RepairAll(QObject):
         read, is_checked = self._autosaver.reader(entry), entry.status.checked
 
         def repair(task: Task) -> _Outcome:
-            from unscratch.album.automatic import found_and_repaired
+            from unscratch.pipeline.automatic import find_and_repair
 
             if is_checked:
                 return _Outcome()
@@ -160,10 +160,11 @@ class RepairAll(QObject):
                 work = snapshot.project.work
                 if work.search or any(each.search for each in work.repairs):
                     return _Outcome()  # The user got there first.
-                project, cancel = snapshot.project, task.cancelled
-                return _Outcome(
-                    snapshot, found_and_repaired(project, recipe, sensitivity, cancel, task.report)
+                photo, cancel = snapshot.project.photo, task.cancelled
+                done = find_and_repair(
+                    photo, work, recipe, sensitivity, on_progress=task.report, cancel=cancel
                 )
+                return _Outcome(snapshot, done)
             except Exception as error:
                 return _Outcome(
                     snapshot, failure="" if task.cancelled.is_set() else logged_message(error)
@@ -175,7 +176,7 @@ class RepairAll(QObject):
         self.changed.emit()
 
     def _advance(self, share: float) -> None:
-        self._share = 0.9 * share
+        self._share = share
         self.changed.emit()
 
     def _take(self, outcome: _Outcome) -> None:

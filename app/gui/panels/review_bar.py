@@ -24,15 +24,17 @@ class ReviewBar(QWidget):
         bar.addWidget(
             row(button(actions["previous"]), self.count, button(actions["next"]), spacing=0)
         )
+        actions["accept"].setIconText("Accept")
+        bar.addWidget(button(actions["accept"], labelled=True))
         bar.addWidget(button(self._reject, labelled=True))
         bar.addWidget(plain_label("Least certain first. Hold O for the original.", "muted"))
         review.changed.connect(self._refresh)
 
     def _refresh(self) -> None:
         items, current = self._review.items, self._review.current
-        self._reject.setIconText(
-            "Reject" if self._review.document.work.mask else "Restore Original"
-        )
+        is_proposal = self._review.find is not None and self._review.find.is_proposal
+        is_unrepaired = is_proposal or self._review.document.work.mask
+        self._reject.setIconText("Reject" if is_unrepaired else "Restore Original")
         if not items:
             self.count.setText("Counting…" if items is None else "Nothing to review")
         elif current is None:

@@ -193,9 +193,9 @@ class Autosaver(QObject):
         """Until they are done, its project holds the pending repairs as marks."""
 
         def heal(task: Task) -> Work:
-            from unscratch.album.automatic import with_pending_done
+            from unscratch.pipeline.repairing import with_pending_done
 
-            return with_pending_done(project, task.cancelled)
+            return with_pending_done(project.photo.pixels, project.work, task.cancelled)
 
         def done(work: Work) -> None:
             del self._finishing[entry]

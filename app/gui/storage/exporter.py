@@ -154,9 +154,15 @@ class Exporter(QObject):
             return
 
         def write(task: Task) -> None:
-            from unscratch.album.automatic import with_pending_done
+            from unscratch.pipeline.repairing import with_pending_done
 
-            save_project(path, replace(project, work=with_pending_done(project, task.cancelled)))
+            save_project(
+                path,
+                replace(
+                    project,
+                    work=with_pending_done(project.photo.pixels, project.work, task.cancelled),
+                ),
+            )
 
         self._write(write, f"Exported '{path.name}', which holds the photo and your work on it.")
 

@@ -1,13 +1,19 @@
-"""Go through the finds, the least certain first, and take back those that are not damage."""
+"""Go through the finds, the proposals and the least certain first, and answer each."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from unscratch.app.gui.canvas.viewport import Viewport
-from unscratch.app.gui.checking.defect_index import DefectIndex, Item
+from unscratch.app.gui.checking.defect_index import DefectIndex
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.tools.tool import FRAME_GAP, Pointer, Tool, paint_frame, paint_outline
+
+if TYPE_CHECKING:  # Importing it would load SciPy before the window shows.
+    from unscratch.document.review import Find
 
 _AIM = 7  # How far from a find a click may land, in widget units.
 _LONG = 20  # From this length in pixels, a frame would not show which find is meant.
@@ -25,10 +31,11 @@ class Review(Tool):
     def __init__(self, editor: Editor, viewport: Viewport, defect_index: DefectIndex) -> None:
         super().__init__(editor, viewport)
         self._defect_index = defect_index
-        self.items: list[Item] | None = None
+        self.items: list[Find] | None = None
         """Those inside the crop; None while they are being worked out."""
         self.current: int | None = None
-        self._pointed: Item | None = None
+        self._place: tuple[int, int] | None = None
+        self._pointed: Find | None = None
         self._boxes = np.empty((0, 4))
         self._active = False
         self._due = 0  # A step that was asked for before the finds were ready.
@@ -36,7 +43,14 @@ class Review(Tool):
         self.document.opened.connect(self._reset)
 
     @property
+    def find(self) -> "Find | None":
+        """The current one."""
+        return self.items[self.current] if self.items and self.current is not None else None
+
+    @property
     def hint(self) -> str:
+        if self._defect_index.proposals:
+            return "Click a dashed proposal to accept it. N steps on; Z accepts, and X rejects."
         if self.document.work.mask:
             return (
                 "Click a find that is not damage to reject it. N steps to the next; X rejects it."
@@ -55,10 +69,11 @@ class Review(Tool):
             self._due = direction
 
     def revert_current(self) -> None:
-        if self.items and (place := self.current) is not None:
-            self._defect_index.revert(self.items[place])
-            if self.items:
-                self._show(min(place, len(self.items) - 1))
+        self._answer(self._defect_index.reject)
+
+    def accept_current(self) -> None:
+        if self.find is not None and self.find.is_proposal:
+            self._answer(self._defect_index.accept)
 
     def hover(self, position: QPointF | None) -> None:
         self._pointed = None if position is None else self._at(self.viewport.to_picture(position))
@@ -66,7 +81,7 @@ class Review(Tool):
 
     def press(self, pointer: Pointer) -> None:
         if (item := self._at(QPointF(pointer.x, pointer.y))) is not None:
-            self._defect_index.revert(item)
+            (self._defect_index.accept if item.is_proposal else self._defect_index.reject)(item)
 
     def paint(self, painter: QPainter) -> None:
         for item, colour in self._highlights():
@@ -88,12 +103,11 @@ class Review(Tool):
             extent |= self.viewport.rectangle(around).adjusted(-gap, -gap, gap, gap)
         return extent
 
-    def _highlights(self) -> list[tuple[Item, str]]:
-        current = self.items[self.current] if self.items and self.current is not None else None
-        pairs = (current, "#ffd666"), (self._pointed, "white")
+    def _highlights(self) -> list[tuple["Find", str]]:
+        pairs = (self.find, "#ffd666"), (self._pointed, "white")
         return [(item, colour) for item, colour in pairs if item is not None]
 
-    def _at(self, point: QPointF) -> Item | None:
+    def _at(self, point: QPointF) -> "Find | None":
         """The nearest within reach. Of two that overlap, the smaller can be hit nowhere else."""
         if not self.items:
             return None
@@ -104,6 +118,13 @@ class Review(Tool):
         ranks = [(item.defect.distance(x, y), len(item.defect.rows)) for item in near]
         return near[ranks.index(min(ranks))] if near and min(ranks)[0] <= reach else None
 
+    def _answer(self, answer: Callable[["Find"], None]) -> None:
+        """And go on to the next."""
+        if self.items and (place := self.current) is not None:
+            answer(self.items[place])
+            if self.items:
+                self._show(min(place, len(self.items) - 1))
+
     def _show(self, place: int) -> None:
         assert self.items is not None
         self.current = place
@@ -113,7 +134,8 @@ class Review(Tool):
     def _sync(self) -> None:
         if not self._active:
             return
-        before = self.items[self.current] if self.items and self.current is not None else None
+        if self.find is not None:
+            self._place = self.find.defect.middle
         self.items = self._defect_index.items()
         if self.items and self.viewport.framing.crop is not None:
             view = self.viewport
@@ -122,7 +144,9 @@ class Review(Tool):
             ]
         items = self.items or []
         self._boxes = np.array([item.defect.box for item in items]).reshape(-1, 4)
-        self.current = items.index(before) if before in items else None
+        # Finds are listed afresh after a repair, so the current one is known by where it is.
+        places = (at for at, item in enumerate(items) if item.defect.middle == self._place)
+        self.current = next(places, None)
         if self.items is not None and self._due:
             due, self._due = self._due, 0
             self.step(due)
@@ -130,6 +154,6 @@ class Review(Tool):
         self.changed.emit()
 
     def _reset(self) -> None:
-        self.items = self.current = self._pointed = None
+        self.items = self.current = self._place = self._pointed = None
         self._due = 0
         self.changed.emit()

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 import unscratch
-from unscratch.api import method_named
 from unscratch.arrays import Mask, Pixels
 from unscratch.batch import memory
 from unscratch.batch.file_job import FileJob
@@ -27,6 +26,7 @@ from unscratch.errors import InputError, error_message
 from unscratch.files.masks import read_mask, write_mask
 from unscratch.files.photo import Photo
 from unscratch.files.pictures import read, write
+from unscratch.inpainters.registry import method_named
 from unscratch.options import Value
 from unscratch.synthetic.mixture import Mixture, damaged
 

@@ -12,6 +12,7 @@ from unscratch.comparison.composite import composite
 from unscratch.comparison.entries import Entry
 from unscratch.comparison.metrics import decibels, squared_error
 from unscratch.comparison.ranking.holdout import HoldoutCrop
+from unscratch.document.selection import Selection
 
 _VISIBLE_GAP = 0.1  # dB
 _FEWEST_BLOCKS = 3
@@ -50,7 +51,9 @@ def estimate(
     blocks, seconds = [], 0.0
     for holdout in holdout_crops:
         crop = composite(case.pixels, [holdout.cover], holdout.box)
-        steps = entry.steps(crop, holdout.missing, threads, previews=False, cancel=cancel)
+        steps = entry.steps(
+            crop, Selection.of(holdout.missing), threads, previews=False, cancel=cancel
+        )
         last = next((step for step in steps if step.progress == 1), None)
         if last is None:
             return None

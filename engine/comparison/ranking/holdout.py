@@ -13,6 +13,7 @@ from unscratch.comparison.composite import composite
 from unscratch.comparison.ranking.pieces import Piece, pieces_of
 from unscratch.comparison.ranking.placement import GAP, CopyPlacer
 from unscratch.document.fill import Patch
+from unscratch.document.selection import Selection
 from unscratch.driver.plan import CELL, at_pixels, in_pixels, plan_damage
 from unscratch.driver.working_space import WorkingSpace, known_range
 from unscratch.operators.morphology import dilated
@@ -68,7 +69,9 @@ def plan_holdout(case: Case, seed: int = 0) -> list[HoldoutCrop]:
 
 def _crops(mask: Mask, rng: np.random.Generator) -> Iterator[tuple[Box, Mask]]:
     """Crops in random order, each with the damage that it answers for."""
-    plan = plan_damage(mask, _CROP_SIDE, widest_hole=max(mask.shape) + CELL, margin=_MARGIN)
+    plan = plan_damage(
+        Selection.of(mask), _CROP_SIDE, widest_hole=max(mask.shape) + CELL, margin=_MARGIN
+    )
     for number in rng.permutation(len(plan.regions))[:_MOST_CROPS]:
         region = plan.regions[number]
         core = in_pixels(region.cells, mask.shape)

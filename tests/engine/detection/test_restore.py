@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import CancelledError
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -7,23 +8,26 @@ import pytest
 
 import unscratch
 from unscratch.detection import tiles
-from unscratch.detection.api import survey
+from unscratch.detection.findings import Flags, Survey
 from unscratch.document.fill import Picture
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
 from unscratch.document.work import Repair, Work
 from unscratch.pipeline import subtraction
-from unscratch.pipeline.in_place import repair_in_place
-from unscratch.pipeline.repairing import heal
-from unscratch.pipeline.restoring import Restoration
+from unscratch.pipeline.api import Restoration
+from unscratch.pipeline.repairing import carry_out
 from unscratch.recipe import Recipe
 
 
-def repaired(pixels, mask, was_found=True, **settings):
-    image = pixels.copy()
-    done = repair_in_place(image, mask, Recipe(), was_found=was_found, **settings)
-    assert np.array_equal(Picture(pixels, (done.fill(),)).whole(), image)
-    return Restoration(image, done.mask)
+def repaired(pixels, mask, was_found=True, protected=None, cancel=None, grain=0):
+    damage, nothing = Selection.of(mask), Selection(mask.shape)
+    search = replace(Search.of(Survey.of(mask.shape, Flags.joined([]))), found=damage)
+    repair = Repair(1, damage, Recipe(grain=grain), search=search if was_found else None)
+    work = Work(
+        nothing, (repair,), protected=None if protected is None else Selection.of(protected)
+    )
+    fill = carry_out(pixels, work, repair, cancel).fill
+    return Restoration(Picture(pixels, (fill,)).copy(), fill.where.dense(), nothing.dense())
 
 
 @pytest.fixture(scope="module")
@@ -132,19 +136,13 @@ def test_a_cancelled_restoration_never_reaches_its_end(dusty, dirt):
         repaired(dusty(), dirt > 0.2, cancel=cancel)
 
 
-def test_the_command_and_the_window_restore_as_the_library_does(dusty, command, tmp_path):
+def test_the_command_restores_as_the_library_does(dusty, command, tmp_path):
     expected = unscratch.restore(scan := dusty())
     unscratch.write(tmp_path / "scan.png", scan)
     out, mask = tmp_path / "out.png", tmp_path / "mask.png"
     command("restore", tmp_path / "scan.png", "--detect", "-o", out, "--save-mask", mask)
     assert np.array_equal(unscratch.read(out).pixels, expected.image)
     assert np.array_equal(unscratch.read_mask(mask), expected.mask)
-
-    findings, nothing = survey(scan), Selection(scan.shape[:2])
-    found = Selection.of(findings.mask())
-    repair = Repair(1, found, Recipe(), search=Search(findings, 0.5, found, nothing))
-    healed = heal(scan, Work(nothing, (repair,)), repair, threading.Event())
-    assert np.array_equal(Picture(scan, (healed.fill,)).whole(), expected.image)
 
 
 @pytest.mark.parametrize(
@@ -166,14 +164,12 @@ def test_a_white_crack_in_a_sepia_jpeg_leaves_no_grey_ghost(film, as_bytes):
 
 
 def test_grain_comes_back_where_subtracting_smoothed_it(film, as_bytes, monkeypatch):
-    monkeypatch.setattr(subtraction, "_OPAQUE_ODDS", 100)  # So that none is inpainted.
+    monkeypatch.setattr(subtraction, "_OPAQUE_LOGIT", 100)  # So that none is inpainted.
     clean = film(grain=5)
     band = cv2.line(np.zeros((160, 192), np.uint8), (20, 30), (170, 50), 1, 5) > 0
     scan = as_bytes(np.where(band[..., None], 250, clean))
     spreads = []
     for grain in (0, 1):
-        image = scan.copy()
-        repair_in_place(image, band, Recipe(grain=grain), was_found=True)
-        grey = image.mean(axis=2)
+        grey = repaired(scan, band, grain=grain).image.mean(axis=2)
         spreads.append((grey - cv2.GaussianBlur(grey, (0, 0), 1.5))[band].std())
     assert spreads[0] < 3 < spreads[1] < 6

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import cv2
 import numpy as np
 from hypothesis import given, settings
@@ -14,7 +16,7 @@ from unscratch.document.selection import Selection
 def searched(mask):
     places, found = np.flatnonzero(mask), Selection.of(mask)
     survey = Survey.of(mask.shape, Flags.graded(places, np.full(len(places), 0.2)))
-    return found, Search(survey, 0.5, found, Selection(mask.shape))
+    return found, replace(Search.of(survey), found=found)
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
@@ -50,7 +52,9 @@ def test_a_finds_reach_stops_half_way_to_the_next():
     mask[20, [252, 258]] = True
     selection, search = searched(mask)
     left = min(defects_in(selection, search), key=lambda defect: defect.box.left)
-    assert np.flatnonzero(with_halo(left, selection).dense()[20]).tolist() == list(range(245, 255))
+    assert np.flatnonzero(
+        with_halo(left.pixels(selection.shape), selection).dense()[20]
+    ).tolist() == list(range(245, 255))
 
 
 def test_on_a_large_scan_a_wide_finds_reach_covers_its_wider_halo():
@@ -58,5 +62,5 @@ def test_on_a_large_scan_a_wide_finds_reach_covers_its_wider_halo():
     mask[100:130, 100:400] = mask[900:903, 900:903] = True
     selection, search = searched(mask)
     speck, crease = sorted(defects_in(selection, search), key=lambda defect: defect.box.area)
-    assert with_halo(crease, selection).bounds == (72, 72, 158, 428)
-    assert with_halo(speck, selection).bounds == (893, 893, 910, 910)
+    assert with_halo(crease.pixels(selection.shape), selection).bounds == (72, 72, 158, 428)
+    assert with_halo(speck.pixels(selection.shape), selection).bounds == (893, 893, 910, 910)

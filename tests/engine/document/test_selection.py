@@ -94,13 +94,18 @@ def test_finds_are_the_separate_pieces_of_a_mask(shape):
 
 def test_sensitivity_keeps_what_was_painted_and_what_was_rejected():
     class Specks:
+        shape = SHAPE
+
+        def proposed(self, sensitivity):
+            return np.zeros(SHAPE, bool)
+
         def mask(self, sensitivity):
             mask, size = np.zeros(SHAPE, bool), round(10 * sensitivity)
             mask[50 : 50 + size, 50 : 50 + size] = mask[90 : 90 + size, 90 : 90 + size] = True
             return mask
 
-    nothing, painted = Selection(SHAPE), Selection.filled(Box(0, 0, 5, 5), SHAPE)
-    mask, search = Search(Specks(), 0, nothing, nothing).adjusted(painted, 0.5)
+    painted = Selection.filled(Box(0, 0, 5, 5), SHAPE)
+    mask, search = Search.of(Specks()).adjusted(painted, 0.5)
     mask -= Selection.filled(Box(50, 50, 55, 55), SHAPE)
     for sensitivity in (0, 0.9, 0.3):
         mask, search = search.adjusted(mask, sensitivity)

@@ -8,9 +8,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import unscratch
-from unscratch.driver.run import final, run
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
+from unscratch.driver import run as driver
+from unscratch.driver.run import final
+from unscratch.driver.steps import Previews
 from unscratch.method import Iterate, Method
 from unscratch.options import NoOptions
+
+
+def run(pixels, mask, *method, **how):
+    return driver.run(Picture(pixels), Selection.of(mask > 0), *method, **how)
 
 
 def toy(solve, **settings):
@@ -126,7 +134,9 @@ def test_leaving_the_loop_stops_the_work():
 def test_cancelling_from_another_thread_ends_a_run_without_previews():
     cancel = threading.Event()
     threading.Timer(0.05, cancel.set).start()
-    steps = run(np.ones((8, 8)), np.eye(8), endless([]), NoOptions(), previews=False, cancel=cancel)
+    steps = run(
+        np.ones((8, 8)), np.eye(8), endless([]), NoOptions(), previews=Previews.NONE, cancel=cancel
+    )
     assert list(steps) == []
     join_workers()
 
@@ -173,7 +183,7 @@ def test_the_working_space_gives_back_what_went_in(dtype, channels):
 
     pixels = np.random.default_rng(0).integers(0, 200, (40, 70, channels)).astype(dtype)
     method = toy(solve, tile=32, changes_known=lambda options: True)
-    result = final(run(pixels, None, method, NoOptions())).image
+    result = final(run(pixels, np.zeros(pixels.shape[:2]), method, NoOptions())).image
     assert result.dtype == pixels.dtype
     np.testing.assert_allclose(result, pixels, atol=1e-3)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import unscratch
-from unscratch.api import method_named
+from unscratch.inpainters.registry import method_named
 from unscratch.method import Problem
 
 Y, X = np.mgrid[:56, :56]

@@ -3,8 +3,8 @@ import pytest
 import pywt
 
 import unscratch
-from unscratch.api import method_named
 from unscratch.inpainters import ici, tv
+from unscratch.inpainters.registry import method_named
 from unscratch.method import Problem
 from unscratch.operators.blur import blurred, parse_blur
 from unscratch.operators.framelet import framelet

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from unscratch.api import method_named
 from unscratch.inpainters import idi
+from unscratch.inpainters.registry import method_named
 from unscratch.method import Problem
 from unscratch.operators.collaborative import GROUP, filter_groups
 from unscratch.synthetic import masks

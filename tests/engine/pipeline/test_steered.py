@@ -1,4 +1,3 @@
-import threading
 from dataclasses import replace
 
 import cv2
@@ -15,7 +14,7 @@ from unscratch.document.steering import Steering
 from unscratch.document.work import Repair, Work
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import Framing
-from unscratch.pipeline.repairing import heal
+from unscratch.pipeline.repairing import carry_out
 from unscratch.recipe import Recipe
 
 DRAFT = Recipe("auto", {"quality": "draft"})
@@ -25,7 +24,7 @@ def healed(pixels, area, recipe, steering=None, **work):
     mask = Selection.of(area) if isinstance(area, np.ndarray) else area
     repair = Repair(1, mask, recipe, steering=steering)
     before = replace(Work(Selection(mask.shape)), **work).with_repair(repair)
-    result = Picture(pixels, (heal(pixels, before, repair, threading.Event()).fill,)).whole()
+    result = Picture(pixels, (carry_out(pixels, before, repair).fill,)).whole()
     assert np.array_equal(result[~mask.dense()], pixels[~mask.dense()])
     return result
 

@@ -1,5 +1,4 @@
 import json
-import threading
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +17,7 @@ from unscratch.errors import InputError
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import Framing
 from unscratch.pipeline.rendering import finished
-from unscratch.pipeline.repairing import heal
+from unscratch.pipeline.repairing import carry_out
 from unscratch.project.file import (
     open_photo,
     open_project,
@@ -35,7 +34,7 @@ def repaired(project, box, method="telea"):
     mask = Selection.filled(box, project.work.mask.shape)
     pending = Repair(project.work.next_number, mask, Recipe(method))
     work = project.work.with_repair(pending)
-    healed = heal(project.photo.pixels, work, pending, threading.Event())
+    healed = carry_out(project.photo.pixels, work, pending)
     return replace(project, work=work.swapped(pending, healed))
 
 
@@ -239,7 +238,7 @@ def test_a_member_that_inflates_is_refused_by_a_stated_limit(tmp_path, project, 
 def test_a_project_that_has_a_copy_keeps_it_and_a_search_stays_adjustable(tmp_path, project):
     marks, path = project.work.mask, tmp_path / "a.unscratch"
     findings = Survey.of(marks.shape, Flags.graded(np.array([7, 301]), np.array([0.9, 0.2])))
-    search = Search(findings, 0.5, marks, Selection(marks.shape))
+    search = replace(Search.of(findings), found=marks)
     save_project(path, project)
     save_project(path, replace(project, work=replace(project.work, search=search)), link=True)
     assert not summary(path).is_linked

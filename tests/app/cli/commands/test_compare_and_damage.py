@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import unscratch
-from unscratch import api
 from unscratch.app.cli.commands.damage import FLAGS
+from unscratch.inpainters import registry
 from unscratch.options import describe
 from unscratch.synthetic.mixture import Mixture
 
@@ -68,10 +68,10 @@ def test_without_a_reference_there_is_only_the_estimate(command, folder):
 def test_by_default_every_method_that_can_run_does_and_a_failure_gives_status_1(
     command, folder, monkeypatch
 ):
-    telea = api.method_named("telea")
+    telea = registry.method_named("telea")
     broken = dataclasses.replace(telea, name="broken", solve=lambda problem, options: 1 / 0)
     absent = dataclasses.replace(telea, name="absent", obstacle=lambda options: "No model file.")
-    monkeypatch.setattr(api, "METHODS", (broken, absent, telea))
+    monkeypatch.setattr(registry, "METHODS", (broken, absent, telea))
     status, _, err = command(*COMPARE, "--json", "r.json")
     assert status == 1 and "'broken' failed: Something went wrong: division by zero" in err
     assert [(each["method"], each["status"]) for each in results(folder)] == [

@@ -192,6 +192,8 @@ def scratched():
 def plain_detector(monkeypatch):
     """Finds what is nearly white: 255 at any sensitivity, and each grey below at 0.05 more.
 
+    Until then, it proposes those that have no blue.
+
     A search waits while the event that this gives is cleared.
     """
     may_go = threading.Event()
@@ -202,10 +204,13 @@ def plain_detector(monkeypatch):
             if cancel.is_set():
                 raise CancelledError
         needed = (255 - np.atleast_3d(pixels)[..., 0].ravel()) / 20
-        return Survey.of(pixels.shape[:2], Flags.graded(np.arange(needed.size), needed))
+        proposed_from = np.where(
+            (needed <= 1) & (np.atleast_3d(pixels)[..., -1].ravel() == 0), 0, 2
+        )
+        flags = Flags.graded(np.arange(needed.size), needed, proposed_from)
+        return Survey.of(pixels.shape[:2], flags)
 
     monkeypatch.setattr("unscratch.detection.api.survey", survey)
-    monkeypatch.setattr("unscratch.album.automatic.survey", survey)
     yield may_go
     may_go.set()
 
@@ -240,7 +245,7 @@ def gate(monkeypatch):
         changes_known=lambda options: options.everywhere,
         opponent=False,
     )
-    monkeypatch.setattr("unscratch.api.METHODS", (*unscratch.methods(), flat))
+    monkeypatch.setattr("unscratch.inpainters.registry.METHODS", (*unscratch.methods(), flat))
     permits.open = over.set
     yield permits
     over.set()

@@ -169,3 +169,55 @@ def test_a_warning_goes_when_the_user_moves_on(user, scratched, monkeypatch):
     assert "missing.png" in user.message
     user.drag((20, 20))
     assert not user.message
+
+
+@pytest.fixture
+def proposed(user, plain_detector, scratched):
+    """Repaired, but for two yellow blots that need a sensitivity of 0.7 and of 0.9."""
+    photo = scratched[0].copy()
+    photo[16:24, 36:44], photo[92:100, 116:124] = (241, 241, 0), (237, 237, 0)
+    user.open(photo)
+    user.press("Ctrl+Shift+F")
+    user.wait()
+    return user
+
+
+def blots_left(user):
+    user.wait()
+    buttons = user.window.features["finding"].proposals.buttons
+    left = [bool(user.picture[y, x, 2] == 0) for x, y in ((40, 20), (120, 96))]
+    return left, sum(each.isVisible() for each in buttons)
+
+
+def test_one_click_accepts_a_proposal_under_any_tool_and_is_undone_and_kept(proposed, new_user):
+    assert "1 crack repaired. Left 2 proposals" in proposed.message
+    assert blots_left(proposed) == ([True, True], 2)
+    assert (np.abs(proposed.screen().astype(int) - (255, 176, 32)).max(axis=2) < 9).sum() > 400
+    button = proposed.window.features["finding"].proposals.buttons[0]
+    proposed.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+    assert blots_left(proposed) == ([False, True], 1) and len(proposed.repairs) == 1
+    proposed.press("Ctrl+Z")
+    assert blots_left(proposed) == ([True, True], 2)
+    proposed.press("Ctrl+Shift+Z")
+    proposed.wait()
+    proposed.window.close()
+    later = new_user()
+    later.open(proposed.folder / "photo.png")
+    assert blots_left(later) == ([False, True], 1)
+
+
+def test_proposals_come_first_in_review_and_keys_answer_them(proposed):
+    proposed.press("N")
+    proposed.wait()
+    assert centre(proposed) == (40, 20)
+    proposed.press("X")
+    assert centre(proposed) == (120, 96)
+    proposed.press("Z")
+    assert blots_left(proposed) == ([True, False], 0)
+
+
+def test_raising_the_sensitivity_turns_proposals_into_repairs(proposed):
+    finding = proposed.window.features["finding"]
+    finding.panel.slider.setValue(75)
+    assert blots_left(proposed) == ([False, True], 1)
+    assert finding.proposal_count.text() == "1 proposal"

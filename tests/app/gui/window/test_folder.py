@@ -27,7 +27,7 @@ DOOMED = """
 import os, pathlib, sys, threading
 import numpy as np
 from PySide6.QtWidgets import QApplication
-from unscratch.album import automatic
+from unscratch.detection import api
 from unscratch.app.gui.main_window import MainWindow
 from unscratch.detection.findings import Flags, Survey
 
@@ -38,7 +38,7 @@ def survey(pixels, **_):
     needed = (255 - pixels[..., 0].ravel()) / 20
     return Survey.of(pixels.shape[:2], Flags.graded(np.arange(needed.size), needed))
 
-automatic.survey = survey
+api.survey = survey
 application = QApplication([])
 window = MainWindow(box.parent / "home")
 

@@ -13,25 +13,14 @@ import unscratch
 STROKE = (26, 60), (80, 60), (134, 60)
 
 
-@pytest.fixture
-def every_iterate(monkeypatch):
-    """How many are shown would otherwise depend on the machine's speed."""
-    monkeypatch.setattr("unscratch.pipeline.repairing._PREVIEW_SECONDS", 0)
-
-
-def test_paint_watch_the_iterates_and_save(user, dialogs, scratched, psnr, every_iterate):
+def test_paint_repair_and_save(user, dialogs, scratched, psnr):
     damaged, clean = scratched
     user.open(damaged, method="tv", heal=False)
     user.drag(*STROKE)
     painted = user.mask
     assert painted[59:61, 30:130].all() and np.array_equal(user.picture, damaged)
-    previews = set()
-    user.document.display_changed.connect(
-        lambda: previews.add(user.document.displayed()[0].whole().tobytes())
-    )
     user.press("Return")
     user.wait()
-    assert len(previews - {damaged.tobytes(), user.picture.tobytes()}) >= 3
 
     dialogs.file = user.folder / "restored.png"
     user.press("Ctrl+Shift+S")
@@ -41,7 +30,7 @@ def test_paint_watch_the_iterates_and_save(user, dialogs, scratched, psnr, every
     assert psnr(saved, clean, painted) > 35
 
 
-def test_the_canvas_shows_each_iterate_with_its_progress(user, gate, scratched, every_iterate):
+def test_the_canvas_shows_each_iterate_with_its_progress(user, gate, scratched):
     user.open(scratched[0], method="flat")
     user.drag(*STROKE)
     for grey, progress in ((130, 250), (100, 500), (70, 750)):
@@ -52,6 +41,14 @@ def test_the_canvas_shows_each_iterate_with_its_progress(user, gate, scratched, 
     user.wait()
     assert (user.colour_at(50, 60) == 40).all()
     assert not user.window.status.progress.isVisible()
+
+
+def test_the_newest_of_a_burst_of_iterates_shows_while_the_solver_stalls(user, gate, scratched):
+    user.open(scratched[0], method="flat")
+    user.drag(*STROKE)
+    gate.release(3)
+    user.until(lambda: user.window.status.progress.value() == 750)
+    assert (user.colour_at(80, 58) == 70).all() and user.document.work.pending
 
 
 def test_the_defaults_heal_a_stroke_with_grain_and_halo_cover(user, scratched, psnr):

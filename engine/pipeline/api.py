@@ -1,14 +1,18 @@
 """Finding damage and repairing it, in one call."""
 
+import logging
 from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
-from unscratch.api import method_named
 from unscratch.arrays import Mask, Pixels, checked_mask, checked_pixels
-from unscratch.detection.api import detect
+from unscratch.detection.infrared import checked_infrared
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
+from unscratch.document.work import Work
 from unscratch.driver.run import GRAIN
-from unscratch.pipeline.in_place import repair_in_place
+from unscratch.files.photo import Photo
+from unscratch.pipeline.automatic import find_and_repair, repaired_area
 from unscratch.recipe import Recipe
 
 
@@ -21,6 +25,9 @@ class Restoration:
 
     mask: Mask = field(repr=False)
     """H×W, true on the damage and its halos. Elsewhere `image` is the input, bit for bit."""
+
+    proposed: Mask = field(repr=False)
+    """H×W, true on what may be damage and was left as it is. It never overlaps `mask`."""
 
 
 def restore(
@@ -56,7 +63,9 @@ def restore(
 
     Returns
     -------
-    An object with the restored picture as `image`, and what was repaired as `mask`.
+    An object with the restored picture as `image`, what was repaired as `mask`, and as `proposed`
+    what may be damage but was too doubtful to repair unasked. Each 8-connected part of that is one
+    proposal. To accept some, `inpaint` them in `image`, or raise the sensitivity.
 
     See Also
     --------
@@ -72,13 +81,20 @@ def restore(
     >>> bool(restored.mask[31, 21]), bool(restored.image.max() < 130)
     (True, True)
     """
-    picture, recipe = checked_pixels(pixels), Recipe(method, options, grain)
-    method_named(method).configured(options)
+    picture = checked_pixels(pixels)
     GRAIN.checked(grain)
-    found = detect(picture, sensitivity, within, infrared=infrared, threads=threads)
-    image = picture.copy()
-    outside = None if within is None else ~checked_mask(within, picture)
-    repaired = repair_in_place(
-        image, found, recipe, was_found=True, protected=outside, threads=threads
+    rough = None if within is None else Selection.of(checked_mask(within, picture))
+    work = find_and_repair(
+        Photo(picture, infrared=None if infrared is None else checked_infrared(infrared, picture)),
+        Work(Selection(picture.shape[:2]), protected=None if rough is None else ~rough),
+        Recipe(method, options, grain),
+        sensitivity,
+        rough,
+        threads=threads,
     )
-    return Restoration(image, repaired.mask)
+    search = work.latest_search
+    assert search is not None
+    for note in search.findings.notes:
+        logging.getLogger("unscratch").warning(note)
+    image = Picture(picture, work.fills).copy()
+    return Restoration(image, repaired_area(work).dense(), search.proposed.dense())
