@@ -49,7 +49,7 @@ class DetectionFeature(QObject):
         self.screen_count = plain_label(role="heading")
         self._screens.moved.connect(self.screen_count.setText)
         workspace.add_notice(self.screen_count)
-        self.proposal_count = QPushButton()
+        self.proposal_count = QPushButton("Proposals")
         self.proposal_count.hide()
         self.proposal_count.setProperty("role", "link")
         self.proposal_count.setToolTip("<p>These may be damage, and were left as they are.</p>")

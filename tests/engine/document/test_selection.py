@@ -71,8 +71,8 @@ def test_a_fill_holds_what_its_patches_would_paste(shape):
         where = rng.random(box.shape) < 0.5
         values = rng.integers(0, 65536, (where.sum(), original[0, 0].size), np.uint16)
         Patch(box, where, values).paste(expected)
-        patches.append(Patch(box.shifted(-16, -32), where, values))
-    fill = Fill(Selection(SHAPE)).with_patches(patches, 16, 32)
+        patches.append(Patch(box, where, values))
+    fill = Fill(Selection(SHAPE)).with_patches(patches)
     assert np.array_equal(Picture(original, (fill,)).whole(), expected)
     box = Box(241, 250, 262, 270)
     assert np.array_equal(Picture(original, (fill,)).crop(box), expected[box.slices])

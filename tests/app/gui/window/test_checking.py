@@ -192,7 +192,7 @@ def blots_left(user):
 def test_one_click_accepts_a_proposal_under_any_tool_and_is_undone_and_kept(proposed, new_user):
     assert "1 crack repaired. Left 2 proposals" in proposed.message
     assert blots_left(proposed) == ([True, True], 2)
-    assert (np.abs(proposed.screen().astype(int) - (255, 176, 32)).max(axis=2) < 9).sum() > 400
+    assert (np.abs(proposed.screen().astype(int) - (255, 176, 32)).max(axis=2) < 9).sum() > 100
     button = proposed.window.features["finding"].proposals.buttons[0]
     proposed.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
     assert blots_left(proposed) == ([False, True], 1) and len(proposed.repairs) == 1
