@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import unscratch
+from unscratch.document.fill import Picture
+from unscratch.document.selection import Selection
 from unscratch.driver.run import final, run
 
 READY = [each for each in unscratch.methods() if not each.obstacle(each.options_type())]
@@ -45,11 +47,15 @@ def test_tiles_leave_no_seam_and_threads_change_nothing(method, scene, psnr):
     mask = np.zeros(clean.shape, bool)
     mask[18:21] = True
     tiled, options = dataclasses.replace(method, tile=64), method.options_type()
-    step = final(run(clean, mask, tiled, options, threads=1))
+    step = final(run(Picture(clean), Selection.of(mask), tiled, options, threads=1))
     assert len({patch.region for patch in step.patches} - {-1}) == 2
-    assert np.array_equal(step.image, final(run(clean, mask, tiled, options, threads=3)).image)
+    assert np.array_equal(
+        step.image, final(run(Picture(clean), Selection.of(mask), tiled, options, threads=3)).image
+    )
 
-    whole = final(run(clean, mask, dataclasses.replace(method, tile=128), options)).image
+    whole = final(
+        run(Picture(clean), Selection.of(mask), dataclasses.replace(method, tile=128), options)
+    ).image
     seam = mask.copy()
     seam[:, :56] = seam[:, 72:] = False
     assert psnr(step.image, clean, seam) > min(psnr(whole, clean, seam) - 2, 38)
