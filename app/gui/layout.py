@@ -158,12 +158,12 @@ class Layout:
                 if labelled:
                     bar.labelled.append(made)
 
-        actions["open_folder"].setIconText("Folder")
+        actions["compare"].setIconText("Compare")
         add("open", "open_folder", "export")
         bar.addSeparator()
         add("undo", "redo", labelled=False)
         bar.addSeparator()
-        add("restore", "find", "repair")
+        add("restore", "find", "repair", "compare")
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(gap)

@@ -11,21 +11,24 @@ from PySide6.QtGui import (
     QIcon,
     QKeyEvent,
 )
-from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QWidget
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from unscratch.app.gui.actions import Command, always
 from unscratch.app.gui.editing.activity import Activity
 from unscratch.app.gui.editing.document import Document
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.features.registry import install_features
+from unscratch.app.gui.keyboard import follow_layouts, is_typing
 from unscratch.app.gui.preferences import Preferences
 from unscratch.app.gui.storage.read_ahead import Loaded
 from unscratch.app.gui.storage.recovery import Recovery
 from unscratch.app.gui.theme import RESOURCES, apply_theme
+from unscratch.app.gui.tools.tool import Tool
 from unscratch.app.gui.workspace import Workspace
 from unscratch.threads import workers_paused
 
 _ROOMY = QSize(1500, 940)
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class MainWindow(QMainWindow):
@@ -49,7 +52,8 @@ class MainWindow(QMainWindow):
         self.recovery = Recovery(
             self.activity, self.autosaver, self.opener, self.offer, data_folder / "autosave"
         )
-        self._may_close = False
+        self._may_close = self._was_typing = False
+        follow_layouts(self)
 
         self.features = install_features(workspace)
         workspace.add_commands(
@@ -72,18 +76,24 @@ class MainWindow(QMainWindow):
         if event.type() == QEvent.Type.UpdateRequest:
             with workers_paused():
                 return super().event(event)
-        # Enter ends typing in a field; it must not start a repair as well.
+        if event.type() == QEvent.Type.WindowDeactivate:
+            self.canvas.release_keys()
+        # Enter ends typing in a field, or a crop; it must not start a repair as well.
         if (
             event.type() == QEvent.Type.ShortcutOverride
             and isinstance(event, QKeyEvent)
-            and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-            and isinstance(self.focusWidget(), QAbstractSpinBox | QLineEdit)
+            and event.key() in _ENTER
+            and (is_typing(self.focusWidget()) or self._modal_tool())
         ):
+            self._was_typing = is_typing(self.focusWidget())
             event.accept()
             return True
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        # A field has handed the focus back by the time that its Enter gets here.
+        if event.key() in _ENTER and (tool := self._modal_tool()) and not self._was_typing:
+            tool.finished.emit()
         self.canvas.hold_key(event, down=True)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
@@ -106,6 +116,10 @@ class MainWindow(QMainWindow):
         if not self._may_close:
             self.exporter.when_safe(self._shut_down)
         event.setAccepted(self._may_close)
+
+    def _modal_tool(self) -> Tool | None:
+        tool = self.canvas.tool
+        return tool if tool is not None and tool.is_modal else None
 
     def _shut_down(self) -> None:
         self._may_close = True

@@ -38,6 +38,7 @@ class Workspace(QObject):
         self.opener = Opener(window, editor, self.autosaver)
         self.exporter = Exporter(window, editor, self.autosaver, self.opener)
         self.tools: dict[str, Tool] = {}
+        self._lasting_tool = "brush"
         self.canvas = Canvas(self.document)
         self.tool_options = ToolOptions(editor)
         self.method_panel = MethodPanel(editor)
@@ -83,9 +84,14 @@ class Workspace(QObject):
 
     def choose_tool(self, name: str) -> None:
         if self.canvas.tool is not self.tools[name]:
+            if not self.tools[name].is_modal:
+                self._lasting_tool = name
             self.canvas.set_tool(self.tools[name])
             self.tool_options.show_tool(self.tools[name])
             self.refresh()
+
+    def leave_modal_tool(self) -> None:
+        self.choose_tool(self._lasting_tool)
 
     def refresh(self) -> None:
         """Ask each command again whether it is enabled and checked."""

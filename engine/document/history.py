@@ -40,6 +40,11 @@ class History:
     def undo(self) -> None:
         self._index = max(self._index - 1, 0)
 
+    def discard(self) -> None:
+        """Undo, and leave nothing to redo."""
+        self.undo()
+        del self._edits[self._index + 1 :]
+
     def redo(self) -> None:
         self._index = min(self._index + 1, len(self._edits) - 1)
 

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from unscratch.arrays import Box, Mask
+from unscratch.arrays import Box, Mask, Numbers
 from unscratch.document.selection import TILE, Selection
 from unscratch.finishing.framing import box_around
 
 _THINNEST = 0.71  # A disc this wide holds a pixel's centre wherever it lies.
 _SUBPIXEL_BITS = 4
+_RIM = 2  # Pixels that are sure to lie beyond a drawn line.
 
 
 class Dab(NamedTuple):
@@ -38,15 +39,32 @@ def swept(start: Dab, end: Dab, shape: tuple[int, int]) -> Selection:
 
 
 def enclosed(corners: Sequence[tuple[float, float]], shape: tuple[int, int]) -> Selection:
-    """The inside of a polygon, given as (x, y) points."""
-    points = np.array(corners)
-    box = box_around(points).overlap(Box(0, 0, *shape))
-    if len(points) < 3 or not box.area:
+    """All that a polygon of (x, y) points goes round, however often and whichever way."""
+    if len(corners) < 3:
         return Selection(shape)
-    canvas = np.zeros(box.shape, np.uint8)
-    fixed = np.rint((points - (box.left + 0.5, box.top + 0.5)) * 2**_SUBPIXEL_BITS)
+    points = _clipped(np.array(corners, float), shape)
+    around = box_around(points)
+    if not (box := around.overlap(Box(0, 0, *shape))).area:
+        return Selection(shape)
+    top, left = around.top - _RIM, around.left - _RIM
+    canvas = np.zeros(np.add(around.shape, 2 * _RIM), np.uint8)
+    fixed = np.rint((points - (left + 0.5, top + 0.5)) * 2**_SUBPIXEL_BITS)
     cv2.fillPoly(canvas, [fixed.astype(np.int32)], 1, shift=_SUBPIXEL_BITS)
-    return Selection.placed(canvas.view(bool), box, shape)
+    # That leaves out what is gone round twice, so the outside is flooded and the rest is taken.
+    cv2.floodFill(canvas, None, (0, 0), 2)
+    inside = canvas[box.top - top : box.bottom - top, box.left - left : box.right - left] != 2
+    return Selection.placed(inside, box, shape)
+
+
+def _clipped(points: Numbers, shape: tuple[int, int]) -> Numbers:
+    """A closed polygon whose parts beyond the picture run along a frame just outside it."""
+    low, high = np.array([-_RIM, -_RIM]), np.add(shape[::-1], _RIM)
+    steps = np.roll(points, -1, axis=0) - points
+    with np.errstate(divide="ignore", invalid="ignore"):
+        crossings = np.hstack([(low - points) / steps, (high - points) / steps])
+    shares = np.sort(np.pad(np.nan_to_num(crossings).clip(0, 1), ((0, 0), (1, 0))))
+    cut = points[:, None] + shares[..., None] * steps[:, None]
+    return np.asarray(cut.reshape(-1, 2).clip(low, high))
 
 
 def _around(dab: Dab) -> Box:

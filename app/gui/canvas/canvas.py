@@ -11,17 +11,19 @@ from PySide6.QtGui import (
     QSinglePointEvent,
     QTabletEvent,
 )
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication
 
 from unscratch.app.gui.canvas.document_view import DocumentView
 from unscratch.app.gui.canvas.pan_zoom_view import ARROWS
 from unscratch.app.gui.canvas.tiles import Scene
 from unscratch.app.gui.editing.document import Document
+from unscratch.app.gui.keyboard import is_typing, meanings, physical_key
 from unscratch.app.gui.tools.tool import Pointer, Tool, paint_frame
 from unscratch.arrays import Box
 from unscratch.finishing.framing import Framing
 
-_ORIGINAL_KEYS = (Qt.Key.Key_O, Qt.Key.Key_Backslash)
+_ORIGINAL_KEYS = {Qt.Key.Key_O, Qt.Key.Key_Backslash}
+_HELD_KEYS = {Qt.Key.Key_Space, *_ORIGINAL_KEYS}
 # Some window managers keep Alt-drag for themselves.
 _ERASING = Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.ControlModifier
 _GRIP = 8
@@ -31,6 +33,8 @@ _Cursor = Qt.CursorShape
 class Canvas(DocumentView):
     tool_changed = Signal(object, object)
     """The tool before, and the tool now."""
+    gesture_changed = Signal()
+    """A gesture may have begun or ended."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -39,7 +43,8 @@ class Canvas(DocumentView):
         self._drag: str | None = None  # "tool", "pan" or "split"
         self._drag_button = Qt.MouseButton.NoButton
         self._position: QPointF | None = None
-        self._space = False
+        self._held: dict[int, int] = {}
+        """What each key that is down means, by its place on the keyboard."""
         self._overlay = QRect()
         self.setAccessibleName("Photo")
         self.setMouseTracking(True)
@@ -74,7 +79,17 @@ class Canvas(DocumentView):
     def abandon_gesture(self) -> bool:
         """Drop a stroke or outline that is under way; say whether there was one."""
         self._drag = None
-        return self.tool is not None and self.tool.abandon()
+        was_under_way = self.tool is not None and self.tool.abandon()
+        self.gesture_changed.emit()
+        return was_under_way
+
+    @property
+    def has_gesture(self) -> bool:
+        return self.tool is not None and (self._drag == "tool" or self.tool.is_unfinished)
+
+    def take_back_gesture(self) -> bool:
+        """For Undo: drop the newest gesture if it is not yet an edit, and say so."""
+        return self.abandon_gesture() or (self.tool is not None and self.tool.withdraw())
 
     def paint_overlay(self, painter: QPainter) -> None:
         if self._highlight is not None and not self.shows_original:
@@ -98,7 +113,7 @@ class Canvas(DocumentView):
 
     def enterEvent(self, event: QEnterEvent) -> None:
         # Space must pan straight after a click in a panel, but not interrupt typing.
-        if not isinstance(QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
+        if not is_typing(QApplication.focusWidget()):
             self.setFocus()
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -110,21 +125,25 @@ class Canvas(DocumentView):
         if event.key() in ARROWS:
             super().keyPressEvent(event)
         else:
-            self.hold_key(event, down=True)
-
-    def keyReleaseEvent(self, event: QKeyEvent) -> None:
-        self.hold_key(event, down=False)
+            event.ignore()  # The window hands it to `hold_key`, as it does for any other widget.
 
     def hold_key(self, event: QKeyEvent, down: bool) -> None:
-        if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
-            self._space = down
-            self._hover()
-        elif event.key() in _ORIGINAL_KEYS and not event.isAutoRepeat():
-            self.set_shows_original(down)
+        if event.isAutoRepeat():
+            return
+        if not down:
+            key = self._held.pop(physical_key(event), None)
+        elif key := next(filter(_HELD_KEYS.__contains__, meanings(event)), None):
+            self._held[physical_key(event)] = key
+        if key in _ORIGINAL_KEYS:
+            self.set_shows_original(not _ORIGINAL_KEYS.isdisjoint(self._held.values()))
+        self._hover()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.release_keys()
+
+    def release_keys(self) -> None:
         """A key that is let go elsewhere would otherwise stay held."""
-        self._space = False
+        self._held.clear()
         self.set_shows_original(False)
         self._hover()
 
@@ -139,6 +158,7 @@ class Canvas(DocumentView):
         if self._drag == "tool" and self.tool is not None:
             self.set_shows_original(False)  # Or the stroke would not be seen.
             self.tool.press(self._pointer(event))
+            self.gesture_changed.emit()
 
     def _move(self, event: QSinglePointEvent) -> None:
         before, self._position = self._position, event.position()
@@ -161,9 +181,10 @@ class Canvas(DocumentView):
         drag, self._drag = self._drag, None
         if drag == "tool" and self.tool is not None:
             self.tool.release(self._pointer(event))
+            self.gesture_changed.emit()
 
     def _drag_here(self) -> str:
-        if self._space or self.tool is None or self.tool.pans:
+        if Qt.Key.Key_Space in self._held.values() or self.tool is None or self.tool.pans:
             return "pan"
         if self.split is None or self._position is None:
             return "tool"

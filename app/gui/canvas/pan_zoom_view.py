@@ -1,7 +1,14 @@
 """A picture that the mouse, touchpad and arrow keys move about."""
 
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QInputDevice, QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
+from PySide6.QtGui import (
+    QGuiApplication,
+    QInputDevice,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QWheelEvent,
+)
 
 from unscratch.app.gui.canvas.picture_view import PictureView
 from unscratch.app.gui.canvas.viewport import Viewport
@@ -13,6 +20,22 @@ ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Up: (0, 1),
     Qt.Key.Key_Down: (0, -1),
 }
+
+
+_NOTCH = 120  # One step of a wheel, in eighths of a degree.
+
+
+def is_swipe(event: QWheelEvent) -> bool:
+    """Whether fingers are scrolling, rather than a wheel."""
+    if event.phase() != Qt.ScrollPhase.NoScrollPhase:
+        return True
+    # On Wayland Qt calls every device a touchpad, and only fingers have phases.
+    platform = QGuiApplication.platformName()
+    if event.deviceType() != QInputDevice.DeviceType.TouchPad or platform.startswith("wayland"):
+        return False
+    turn = event.angleDelta()
+    is_notch = turn.x() == 0 and turn.y() != 0 and turn.y() % _NOTCH == 0
+    return platform == "xcb" or not is_notch  # X11 knows its devices.
 
 
 class PanZoomView(PictureView):
@@ -33,8 +56,7 @@ class PanZoomView(PictureView):
         self._held_at = None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        swiping = event.deviceType() == QInputDevice.DeviceType.TouchPad
-        if swiping and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+        if is_swipe(event) and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             pixels = event.pixelDelta()
             self.viewport.pan(QPointF(event.angleDelta() / 2 if pixels.isNull() else pixels))
         else:

@@ -92,6 +92,10 @@ class Document(QObject):
         self.history.undo()
         self._announce()
 
+    def discard(self) -> None:
+        self.history.discard()
+        self._announce()
+
     def redo(self) -> None:
         self.history.redo()
         self._announce()

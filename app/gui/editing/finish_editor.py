@@ -93,8 +93,11 @@ class FinishEditor(QObject):
         self, label: str, compute: Callable[[], Result], take: Callable[[Result], None]
     ) -> None:
         """In the background. It is dropped if another photo opens."""
-        self._activity.drop(self._jobs.get(label))
+        self.drop(label)
         self._jobs[label] = self._activity.start(label, lambda task: compute(), take)
+
+    def drop(self, label: str) -> None:
+        self._activity.drop(self._jobs.get(label))
 
     def _reset(self) -> None:
         while self._jobs:

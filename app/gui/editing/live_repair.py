@@ -60,7 +60,7 @@ class LiveRepair(QObject):
         self._queued = None
         if self._merges:
             self._merges = False
-            self._document.undo()
+            self._document.discard()
 
     def _in_stack(self) -> Repair | None:
         stack = reversed(self._document.work.repairs)

@@ -7,13 +7,23 @@ from unscratch.document.work import Work
 
 
 def install(workspace: Workspace) -> None:
-    document = workspace.document
+    document, canvas = workspace.document, workspace.canvas
+
+    def undo() -> None:
+        if not canvas.take_back_gesture():
+            document.undo()
+
+    def redo() -> None:
+        canvas.abandon_gesture()
+        document.redo()
 
     def cancel() -> None:
-        """Stop the nearest thing: a gesture, else work in progress, else a message."""
-        if workspace.canvas.abandon_gesture():
+        """Stop the nearest thing: a gesture, else a crop, else work in progress, else a message."""
+        if canvas.abandon_gesture():
             return
-        if (job := workspace.activity.current) and job.cancel:
+        if canvas.tool is not None and canvas.tool.is_modal:
+            canvas.tool.cancel()
+        elif (job := workspace.activity.current) and job.cancel:
             job.cancel()
         else:
             workspace.layout.banner.hide()
@@ -33,12 +43,13 @@ def install(workspace: Workspace) -> None:
     # fmt: off
     workspace.add_commands(
         "Edit",
-        Command("undo", "&Undo", document.undo, keys="Ctrl+Z", icon="undo",
-                enabled=lambda: document.history.undo_name),
-        Command("redo", "&Redo", document.redo, keys="Ctrl+Shift+Z Ctrl+Y", icon="redo",
+        Command("undo", "&Undo", undo, keys="Ctrl+Z", icon="undo",
+                enabled=lambda: document.history.undo_name or canvas.has_gesture),
+        Command("redo", "&Redo", redo, keys="Ctrl+Shift+Z Ctrl+Y", icon="redo",
                 enabled=lambda: document.history.redo_name),
         Command("start_over", "&Start Over", start_over, enabled=has_work),
     )
     # fmt: on
     workspace.add_commands("Edit", Command("cancel", "&Cancel", cancel, keys="Esc", enabled=always))
     workspace.refreshed.connect(name_edits)
+    canvas.gesture_changed.connect(workspace.commands.refresh)

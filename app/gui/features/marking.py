@@ -23,17 +23,21 @@ _TOOLS = (
 
 def install(workspace: Workspace) -> None:
     preferences = workspace.preferences
-    size, heal, snap = preferences.brush_size, preferences.heal, preferences.snap
+    heal, snap = preferences.heal, preferences.snap
 
     def resize(direction: int) -> None:
-        size.set(next_size(size.value, direction))
+        if (tool := workspace.canvas.tool) and (size := tool.size):
+            size.set(next_size(size.value, direction))
+
+    def has_size() -> object:
+        return workspace.document.is_open and (tool := workspace.canvas.tool) and tool.size
 
     for name, kind, key, tip in _TOOLS:
         workspace.add_tool(name, kind(workspace.editor, workspace.canvas.viewport), key, tip)
     workspace.add_commands(
         "Tools",
-        Command("smaller", "Smaller Brush", partial(resize, -1), keys="["),
-        Command("larger", "Larger Brush", partial(resize, 1), keys="]"),
+        Command("smaller", "Smaller Brush", partial(resize, -1), keys="[", enabled=has_size),
+        Command("larger", "Larger Brush", partial(resize, 1), keys="]", enabled=has_size),
     )
     workspace.add_commands(
         "Tools",

@@ -77,7 +77,8 @@ def _add_steer_options(workspace: Workspace, tool: Steer) -> None:
     workspace.add_commands(
         "Repair", Command("vary", "Another &Variation", vary, keys="Shift+G", tip=tip)
     )
-    mode, another, clear = QComboBox(), QPushButton("Another Variation"), QPushButton("Clear")
+    mode = QComboBox()
+    another, clear = QPushButton("Another Variation"), QPushButton("Clear Steering")
     mode.addItems(["Draw a guide line", "Paint where to copy from"])
     mode.setAccessibleName("How to steer")
     mode.currentIndexChanged.connect(set_mode)

@@ -25,6 +25,9 @@ def install(workspace: Workspace) -> PrintPanel:
     crop, grey = Crop(editor, viewport, finish_editor), GreyPicker(editor, viewport)
     workspace.add_tool("crop", crop, "R", "Crop and straighten; it can be changed at any time")
     workspace.tools["grey"] = grey
+    for tool in (crop, grey):
+        tool.finished.connect(workspace.leave_modal_tool)
+    crop.finished.connect(finder.stop)
 
     def turn(name: str, text: str, orientation: int, keys: str = "") -> Command:
         title = text.replace("&", "")
@@ -36,10 +39,6 @@ def install(workspace: Workspace) -> PrintPanel:
     def unfade() -> None:
         finish_editor.toggle_unfade()
         workspace.show_panel(panel)
-
-    def pick_grey(row: int, column: int) -> None:
-        finish_editor.pick_grey(row, column)
-        workspace.choose_tool("brush")
 
     # fmt: off
     workspace.add_commands(
@@ -72,7 +71,7 @@ def install(workspace: Workspace) -> PrintPanel:
     panel = PrintPanel(finish_editor, workspace.commands)
     workspace.add_panel("Print", panel)
     workspace.document.changed.connect(panel.show_finish)
-    grey.picked.connect(pick_grey)
+    grey.picked.connect(finish_editor.pick_grey)
     workspace.canvas.tool_changed.connect(
         lambda old, new: finder.propose() if new is crop else None
     )
@@ -85,7 +84,7 @@ def _add_crop_options(workspace: Workspace, tool: Crop, finish_editor: FinishEdi
     angle = QDoubleSpinBox(minimum=-45, maximum=45, singleStep=0.1, decimals=2, suffix="°")
     angle.setAccessibleName("Angle")
     angle.setKeyboardTracking(False)
-    find, clear, done = (QPushButton(text) for text in ("Find the Print", "Clear", "Done"))
+    find, clear, cancel, done = map(QPushButton, ("Find the Print", "Clear Crop", "Cancel", "Done"))
     size = plain_label(role="muted")
 
     def sense() -> int:
@@ -103,8 +102,9 @@ def _add_crop_options(workspace: Workspace, tool: Crop, finish_editor: FinishEdi
     angle.valueChanged.connect(lambda value: tool.set_angle(sense() * value))
     find.clicked.connect(workspace.commands["find_prints"].trigger)
     clear.clicked.connect(uncrop)
-    done.clicked.connect(lambda: workspace.choose_tool("brush"))
-    options = row(plain_label("Angle", "muted"), angle, find, clear, done, size)
+    cancel.clicked.connect(tool.cancel)
+    done.clicked.connect(tool.finished)
+    options = row(plain_label("Angle", "muted"), angle, find, clear, cancel, done, size)
     workspace.tool_options.add_group("crop", options)
 
 

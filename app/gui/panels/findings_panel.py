@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 from unscratch.app.gui.checking.defect_index import DefectIndex
 from unscratch.app.gui.checking.sensitivity import Sensitivity
 from unscratch.app.gui.editing.document import Document
-from unscratch.app.gui.widgets.controls import button, plain_label, restyle, row, slider
+from unscratch.app.gui.widgets.controls import button, column, plain_label, restyle, row, slider
 
 _HINT = "Find and Repair looks for dust, scratches and cracks. Paint over what it leaves."
+_LINES = 4  # Of plain text: room for a heading of two lines, and the slider.
 
 
 class FindingsPanel(QWidget):
@@ -37,26 +38,29 @@ class FindingsPanel(QWidget):
         self._amount.setFixedWidth(self.fontMetrics().horizontalAdvance("100"))
         self._amount.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._slider_row = row(plain_label("Sensitivity"), self.slider, self._amount)
-        buttons = [
-            button(actions[name], labelled=True) for name in ("outlines", "review", "screen")
-        ]
-        actions["outlines"].setIconText("Show")
-        actions["screen"].setIconText("100 %")
-        self._buttons = row(buttons[0], None, buttons[1], None, buttons[2], spacing=0)
-        self._buttons.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(12, 10, 12, 8)
-        column.setSpacing(8)
-        for widget in (self.summary, self._slider_row, self._buttons):
-            column.addWidget(widget)
+        buttons = [button(actions[name]) for name in ("outlines", "review", "screen")]
+        for each in buttons:
+            each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        actions["outlines"].setIconText("Show Repairs")
+        actions["screen"].setIconText("Next Screen")
+        ways = row(buttons[0], None, buttons[1], None, buttons[2], spacing=0)
+        ways.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        # Whatever the words above it, the slider and all below it stay where they are.
+        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        result = column(self.summary, self._slider_row, stretching=self.summary)
+        result.setFixedHeight(round(_LINES * self.fontMetrics().lineSpacing()))
+        stack = QVBoxLayout(self)
+        stack.setContentsMargins(12, 6, 12, 6)
+        stack.setSpacing(6)
+        stack.addWidget(result)
+        stack.addWidget(ways)
         self.slider.valueChanged.connect(self._moved)
         defect_index.changed.connect(self.refresh)
         sensitivity.settled.connect(self.refresh)
 
     def refresh(self) -> None:
-        value, work = self._sensitivity.value, self._document.work
+        value = self._sensitivity.value
         self._slider_row.setVisible(value is not None)
-        self._buttons.setVisible(bool(work.repairs or work.mask))
         if value is not None and not (self._sensitivity.is_changing or self.slider.isSliderDown()):
             with QSignalBlocker(self.slider):
                 self.slider.setValue(round(value * 100))

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.display import Display
 from unscratch.app.gui.editing.editor import Editor
+from unscratch.app.gui.panels.repair_names import place_name, shape_name
 from unscratch.app.gui.panels.repair_thumbnail import SIDE, repair_thumbnail
 from unscratch.app.gui.theme import colours
 from unscratch.app.gui.widgets.controls import append, button, plain_label, row
@@ -36,6 +37,8 @@ class RepairList(QWidget):
         super().__init__()
         self._editor = editor
         self._rows: dict[int, tuple[QListWidgetItem, Repair, bool]] = {}
+        self._names: dict[int, str] = {}
+        """Those that had to be worked out in the background, by the repair's number."""
         self._undrawn: set[int] = set()
         self._orientation, self._is_drawing = 1, False
         self._heading = plain_label("Repairs", "heading")
@@ -63,13 +66,28 @@ class RepairList(QWidget):
     def name(self, repair: Repair, title: str) -> None:
         """In place of the name that its shape gives it."""
         if repair.number in self._rows and self._rows[repair.number][1] is repair:
+            self._names[repair.number] = title
             with QSignalBlocker(self.entries):
-                self._rows[repair.number][0].setText(title)
+                self._rows[repair.number][0].setText(self._title(repair))
+
+    def _title(self, repair: Repair) -> str:
+        """Such as "#7 Crack, top left"."""
+        assert repair.recipe is not None
+        name, place = self._names.get(repair.number), ""
+        if repair.search is not None:
+            return name or "Found damage"
+        if repair.recipe.blind or not repair.mask:
+            name = "Whole photo"
+        else:
+            name = TITLES.get(repair.recipe.method, name or "Repair")
+            place = place_name(repair.mask, self._orientation)
+        return f"#{repair.number} " + ", ".join(filter(None, [name, place]))
 
     def _reset(self) -> None:
         with QSignalBlocker(self.entries):
             self.entries.clear()
         self._rows.clear()
+        self._names.clear()
 
     def _sync(self) -> None:
         """Touch only the rows that changed: there may be thousands."""
@@ -80,12 +98,14 @@ class RepairList(QWidget):
                 self.entries.clearSelection()
                 self.entries.scrollToTop()
             for number in self._rows.keys() - repairs.keys():
+                self._names.pop(number, None)
                 self.entries.takeItem(self.entries.row(self._rows.pop(number)[0]))
             for place, (number, repair) in enumerate(repairs.items()):
                 hidden, known = number in work.hidden, self._rows.get(number)
                 if known is None or known[1] is not repair or known[2] != hidden:
                     item = QListWidgetItem() if known is None else known[0]
                     _describe(item, repair, hidden)
+                    item.setText(self._title(repair))
                     if known is None or known[1].mask is not repair.mask:
                         self._undrawn.add(number)
                     self._rows[number] = item, repair, hidden
@@ -102,19 +122,25 @@ class RepairList(QWidget):
         if self._is_drawing or not due:
             return
         photo, orientation = self._editor.document.photo, self._orientation
-        masks = {number: self._rows[number][1].mask for number in due}
+        repairs = [self._rows[number][1] for number in due]
 
-        def draw(task: Task) -> dict[int, QImage]:
+        def draw(task: Task) -> dict[int, tuple[QImage, str]]:
             display = Display(photo.pixels, photo.icc_profile, photo.is_cmyk)
             return {
-                number: repair_thumbnail(photo.pixels, display, mask, orientation)
-                for number, mask in masks.items()
+                each.number: (
+                    repair_thumbnail(photo.pixels, display, each.mask, orientation),
+                    shape_name(each.mask) if each.mask and each.search is None else "",
+                )
+                for each in repairs
             }
 
-        def show(images: dict[int, QImage]) -> None:
+        def show(drawn: dict[int, tuple[QImage, str]]) -> None:
             with QSignalBlocker(self.entries):
-                for number in (images.keys() & self._rows.keys()) - self._undrawn:
-                    self._rows[number][0].setIcon(QIcon(QPixmap.fromImage(images[number])))
+                for number in (drawn.keys() & self._rows.keys()) - self._undrawn:
+                    (item, repair, _), (image, name) = self._rows[number], drawn[number]
+                    item.setIcon(QIcon(QPixmap.fromImage(image)))
+                    if name:
+                        self.name(repair, name)
 
         def end() -> None:
             self._is_drawing = False
@@ -183,22 +209,15 @@ class _TwoLines(QStyledItemDelegate):
 
 
 def _describe(item: QListWidgetItem, repair: Repair, hidden: bool) -> None:
-    from unscratch.document.inspection import Kind  # Opening a photo has loaded it.
-
     assert repair.recipe is not None
     recipe, mask = repair.recipe, repair.mask
     method = "" if recipe.method == "auto" or is_manual(recipe) else recipe.method
     if repair.search is not None:
-        title, how = item.text() or "Found damage", "Automatic"
-    elif recipe.blind or not mask:
-        title, how = "Whole photo", "Blind restoration" if recipe.blind else "Restored"
-    elif is_manual(recipe):
-        title, how = TITLES[recipe.method], "By hand"
+        how = "Automatic"
     else:
-        title, how = Kind.of(mask.bounds, mask.area).value.title(), "By hand"
+        how = "Blind restoration" if recipe.blind else "By hand" if mask else "Restored"
     extent = f"{mask.area:,} px" if mask and not recipe.blind else ""
     detail = "  ·  ".join(filter(None, [how, method or extent]))
-    item.setText(title)
     item.setData(_DETAIL, "Working…" if repair.fill is None else detail)
     settings = [f"{name} = {value}" for name, value in recipe.options.items()]
     settings += ["grain matched"] * bool(recipe.grain) + ["halo covered"] * recipe.cover_halo

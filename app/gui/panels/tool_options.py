@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from unscratch.app.gui.editing.editor import Editor
+from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.tools.brush import LARGEST
 from unscratch.app.gui.tools.colour import SCOPES
 from unscratch.app.gui.tools.tool import Tool
@@ -38,8 +39,9 @@ class ToolOptions(QFrame):
             "Shrink a wide stroke to the scratch inside it, so that good pixels are kept. (S)",
             preferences.snap,
         )
+        self._size = _SizeControls()
         self._groups = {
-            "size": self._size_group(),
+            "size": self._size,
             "colour": self._colour_group(),
             "eraser": self._eraser_group(),
             "heal": self._heal,
@@ -63,31 +65,10 @@ class ToolOptions(QFrame):
 
     def show_tool(self, tool: Tool) -> None:
         self._title.setText(tool.title)
+        if tool.size is not None:
+            self._size.follow(tool)
         for name, group in self._groups.items():
             group.setVisible(name in tool.settings)
-
-    def _size_group(self) -> QWidget:
-        size = self._editor.preferences.brush_size
-        number = QSpinBox(minimum=1, maximum=LARGEST, suffix=" px")
-        number.setKeyboardTracking(False)
-        number.setAccessibleName("Brush size")
-        number.setToolTip("The brush's width in the photo's pixels ([ and ])")
-        # Logarithmic, because most work is done at the small end.
-        size_slider = slider("Brush size", low=0, high=_SIZE_STEPS)
-
-        def show(value: int) -> None:
-            with QSignalBlocker(size_slider):
-                if size_at(size_slider.value()) != value:
-                    size_slider.setValue(round(_SIZE_STEPS * math.log(max(value, 1), LARGEST)))
-            number.setValue(min(max(value, 1), LARGEST))
-
-        def size_at(step: int) -> int:
-            return round(math.pow(LARGEST, step / _SIZE_STEPS))
-
-        number.valueChanged.connect(size.set)
-        size_slider.valueChanged.connect(lambda step: size.set(size_at(step)))
-        size.watch(show)
-        return row(plain_label("Size", "muted"), size_slider, number)
 
     def _eraser_group(self) -> QWidget:
         editor = self._editor
@@ -117,3 +98,48 @@ class ToolOptions(QFrame):
         preferences.tolerance.watch(lambda value: amount.setText(f"{value} %"))
         tolerance = slider("Tolerance", low=0, high=60, setting=preferences.tolerance)
         return row(plain_label("Tolerance", "muted"), tolerance, amount, scope)
+
+
+class _SizeControls(QWidget):
+    """They show and set the size of whichever tool is in hand."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._size: Setting[int] | None = None
+        self._watched: set[Setting[int]] = set()
+        self._number = QSpinBox(minimum=1, maximum=LARGEST, suffix=" px")
+        self._number.setKeyboardTracking(False)
+        self._number.setAccessibleName("Brush size")
+        self._number.setToolTip("This tool's width in the photo's pixels ([ and ])")
+        self._slider = slider("Brush size", low=0, high=_SIZE_STEPS)
+        self._number.valueChanged.connect(self._set)
+        self._slider.valueChanged.connect(lambda step: self._set(_size_at(step)))
+        line = QHBoxLayout(self)
+        line.setContentsMargins(0, 0, 0, 0)
+        line.addWidget(row(plain_label("Size", "muted"), self._slider, self._number))
+
+    def follow(self, tool: Tool) -> None:
+        self._number.interpretText()  # A number that is being typed is the old tool's.
+        size = self._size = tool.size
+        if size is not None and size not in self._watched:
+            self._watched.add(size)
+            size.watch(lambda value: self._show())
+            size.watch(lambda value: tool.moved.emit())
+        self._show()
+
+    def _set(self, value: int) -> None:
+        if self._size is not None:
+            self._size.set(value)
+
+    def _show(self) -> None:
+        assert self._size is not None
+        value = min(max(self._size.value, 1), LARGEST)
+        self._number.setValue(value)
+        if _size_at(self._slider.value()) != value:
+            with QSignalBlocker(self._slider):
+                self._slider.setValue(round(_SIZE_STEPS * math.log(value, LARGEST)))
+
+
+def _size_at(step: int) -> int:
+    """Logarithmic, because most work is done at the small end."""
+    return round(math.pow(LARGEST, step / _SIZE_STEPS))

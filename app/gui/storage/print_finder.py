@@ -51,6 +51,10 @@ class PrintFinder(QObject):
             self._has_proposed = True
             self._search("Finding the print", crops=True, reports=False)
 
+    def stop(self) -> None:
+        """So that no crop arrives after the user has left the tool."""
+        self._finish_editor.drop("Finding the print")
+
     def _look_at_new_photo(self) -> None:
         self._has_proposed = False
         self._offer.withdraw(_OFFER)

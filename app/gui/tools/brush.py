@@ -1,12 +1,13 @@
 """The brush and the eraser."""
 
-from functools import partial
+from functools import cached_property, partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath
 
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.editor import Editor
+from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.tools.tool import Pointer, Tool, paint_outline
 from unscratch.document.selection import Selection
 from unscratch.document.shapes import Dab, swept
@@ -27,19 +28,30 @@ class Brush(Tool):
     cursor = Qt.CursorShape.BlankCursor
     settings: tuple[str, ...] = ("size", "heal", "snap")
     erases = False
+    size_key: str | None = None
+    """Under which a tool that is not the brush itself keeps its size."""
 
     def __init__(self, editor: Editor, viewport: Viewport) -> None:
         super().__init__(editor, viewport)
         self._stroke: Selection | None = None
         self._last: Dab | None = None
         self.erasing = False
-        editor.preferences.brush_size.watch(lambda size: self.moved.emit())
         self.document.opened.connect(self._reset)
 
     @property
     def hint(self) -> str:
         then = "it heals as you let go" if self.editor.heals_at_once else "then press Repair"
         return f"Paint over the damage; {then}. Shift-click for a straight line."
+
+    @cached_property
+    def size(self) -> Setting[int]:
+        """A tool that is taken up for the first time starts at the brush's size."""
+        preferences = self.editor.preferences
+        size = preferences.brush_size
+        if self.size_key is not None:
+            size = Setting(preferences.store, self.size_key, default=size.value)
+            size.set(size.value)
+        return size
 
     def press(self, pointer: Pointer) -> None:
         self.erasing = self.erases or pointer.erasing
@@ -52,7 +64,7 @@ class Brush(Tool):
         if self._stroke is None:
             return
         weight = _LIGHTEST + (1 - _LIGHTEST) * pointer.pressure
-        dab = Dab(pointer.x, pointer.y, weight * self.editor.preferences.brush_size.value / 2)
+        dab = Dab(pointer.x, pointer.y, weight * self.size.value / 2)
         self._stroke |= swept(self._last or dab, dab, self.document.shape)
         self._last = dab
         self.show_stroke(self._stroke)
@@ -100,7 +112,7 @@ class Brush(Tool):
     @property
     def radius(self) -> float:
         """In widget units."""
-        return self.editor.preferences.brush_size.value / 2 * self.viewport.scale
+        return self.size.value / 2 * self.viewport.scale
 
     def _reset(self) -> None:
         self._stroke = self._last = None
@@ -109,6 +121,7 @@ class Brush(Tool):
 class Eraser(Brush):
     title = "Eraser"
     settings = ("size", "eraser")
+    size_key = "eraser_size"
     erases = True
 
     @property

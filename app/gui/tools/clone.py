@@ -31,6 +31,7 @@ class Clone(Brush):
 
     title = "Clone and Heal"
     settings = ("size",)
+    size_key = "clone_size"
 
     def __init__(self, editor: Editor, view: PictureView) -> None:
         super().__init__(editor, view.viewport)
@@ -38,6 +39,7 @@ class Clone(Brush):
         self.source, self.heals = Source(), True
         self._view = view
         self._picked = self._aligned = False
+        self._before_press = self.source, self._aligned
         self._grip: QPointF | None = None  # From the pointer to the source, while that is dragged.
         self._outline: tuple[Selection | None, QPainterPath] = None, QPainterPath()
         self.live.changed.connect(self._follow_patch)
@@ -64,6 +66,7 @@ class Clone(Brush):
     def press(self, pointer: Pointer) -> None:
         at = QPointF(pointer.x, pointer.y)
         self.live.flush()
+        self._before_press = self.source, self._aligned
         if pointer.erasing:
             self._pick(pointer)
         elif self.patch and self._source_outline().contains(at) and not self._on_patch(at):
@@ -94,6 +97,7 @@ class Clone(Brush):
     def abandon(self) -> bool:
         if self._grip is not None or self._stroke is not None:
             self._grip = self._stroke = None
+            self.source, self._aligned = self._before_press
             self.live.revert()
             return True
         return False
@@ -164,7 +168,7 @@ class Clone(Brush):
     def _begin(self, pointer: Pointer) -> None:
         source = self._source_at(pointer.x, pointer.y)
         if not self._picked:
-            reach = self.editor.preferences.brush_size.value
+            reach = self.size.value
             row, column = self.pixel_at(pointer)
             source = self._beside(source, Box(row, column, row + reach, column + reach))
         elif not self._is_inside(source.source_x, source.source_y):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.editor import Editor
-from unscratch.app.gui.tools.tool import Pointer, Tool
+from unscratch.app.gui.tools.tool import ClickTool, Pointer
 from unscratch.document.work import Work
 from unscratch.finishing.overview import white_of
 from unscratch.marking.colour import similar_colour
@@ -13,7 +13,7 @@ from unscratch.marking.colour import similar_colour
 SCOPES = ("In view", "Whole photo", "Connected")
 
 
-class ByColour(Tool):
+class ByColour(ClickTool):
     """It only marks, even while strokes heal at once: a tolerance needs trying first."""
 
     title = "Select by Colour"
@@ -30,7 +30,7 @@ class ByColour(Tool):
     def hint(self) -> str:
         return "Click a stamp or lettering, adjust the tolerance, then press Repair."
 
-    def press(self, pointer: Pointer) -> None:
+    def click(self, pointer: Pointer) -> None:
         picture, in_view = self.document.picture, self.viewport.visible()
         row, column = self.pixel_at(pointer)
         if (row, column) != (pointer.y // 1, pointer.x // 1):

@@ -24,6 +24,7 @@ _ALL = frozenset(range(4))
 class Crop(Tool):
     title = "Crop and Straighten"
     settings = ("crop",)
+    is_modal = True
 
     def __init__(self, editor: Editor, viewport: Viewport, finish_editor: FinishEditor) -> None:
         super().__init__(editor, viewport)
@@ -33,11 +34,14 @@ class Crop(Tool):
         self._horizon: QLineF | None = None
         # So that turning to and fro does not eat the crop away: the last result, and its start.
         self._turned: tuple[Framing, Framing] | None = None
+        self._framings: list[Framing] = []
+        """As it was when the tool was taken up, and each that it has been since."""
         self.document.changed.connect(self.moved)
+        self.document.changed.connect(self._note_framing)
 
     @property
     def hint(self) -> str:
-        return "Drag the frame or its edges. Shift-drag along a horizon to level it."
+        return "Drag the frame; Shift-drag along a horizon to level. Enter keeps it, Esc cancels."
 
     @property
     def framing(self) -> Framing:
@@ -45,6 +49,16 @@ class Crop(Tool):
 
     def shown_framing(self, framing: Framing) -> Framing:
         return replace(framing, crop=framing.extent(self.document.shape))
+
+    def set_active(self, active: bool) -> None:
+        self._framings = [self.framing] if active else []
+
+    def cancel(self) -> None:
+        """A turn or a flip stays, as that is no work of this tool's."""
+        start = self._framings[0]
+        framing = replace(self.framing, crop=start.crop, angle=start.angle)
+        self._finish_editor.set("Cancel Crop", framing=framing)
+        super().cancel()
 
     def set_angle(self, angle: float) -> None:
         """The crop keeps its middle, and its size as far as it fits."""
@@ -139,6 +153,12 @@ class Crop(Tool):
 
     def extent(self) -> QRectF:
         return self.viewport.area
+
+    def _note_framing(self) -> None:
+        if self._framings and self.framing not in self._framings:
+            if self.document.history.redo_name is not None:  # Undo has gone back past the start.
+                self._framings.clear()
+            self._framings.append(self.framing)
 
     def _box(self) -> Box:
         return self._draft or self.framing.box(self.document.shape)

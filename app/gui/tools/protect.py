@@ -11,6 +11,7 @@ from unscratch.document.work import Work
 class Protect(Brush):
     title = "Protect"
     settings = ("size", "protect")
+    size_key = "protect_size"
 
     @property
     def hint(self) -> str:

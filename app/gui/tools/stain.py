@@ -14,6 +14,7 @@ from unscratch.document.work import Repair
 class StainBrush(Brush):
     title = "Stain Brush"
     settings = ("size", "stain")
+    size_key = "stain_size"
 
     def __init__(self, editor: Editor, viewport: Viewport) -> None:
         super().__init__(editor, viewport)

@@ -30,6 +30,7 @@ class Steer(Brush):
 
     title = "Steer a Fill"
     settings = ("size", "steer")
+    size_key = "steer_size"
 
     def __init__(self, editor: Editor, viewport: Viewport) -> None:
         super().__init__(editor, viewport)

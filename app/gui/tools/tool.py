@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.editor import Editor
+from unscratch.app.gui.preferences import Setting
 from unscratch.document.selection import Selection
 from unscratch.document.work import Work
 from unscratch.finishing.framing import Framing
@@ -31,12 +32,16 @@ class Pointer(NamedTuple):
 class Tool(QObject):
     moved = Signal()
     """What it draws over the picture has changed."""
+    finished = Signal()
+    """It has done its one job, or been cancelled, and the tool before it should return."""
 
     title = ""
     cursor = Qt.CursorShape.CrossCursor
     pans = False
     settings: tuple[str, ...] = ()
     """The groups of the options bar that apply to it."""
+    is_modal = False
+    """It is taken up for one job, which Enter ends and Esc cancels."""
 
     def __init__(self, editor: Editor, viewport: Viewport) -> None:
         super().__init__(editor)
@@ -54,6 +59,16 @@ class Tool(QObject):
     def sampled(self) -> Selection | None:
         """An area for the canvas to tint while this tool is in hand."""
         return None
+
+    @property
+    def size(self) -> Setting[int] | None:
+        """Of its brush, in the picture's pixels."""
+        return None
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether a gesture goes on although no button is held."""
+        return False
 
     def shown_framing(self, framing: Framing) -> Framing:
         return framing
@@ -79,6 +94,14 @@ class Tool(QObject):
         """Drop the gesture that is under way; say whether there was one."""
         return False
 
+    def withdraw(self) -> bool:
+        """Drop a gesture whose result is still being worked out; say whether there was one."""
+        return False
+
+    def cancel(self) -> None:
+        """For a modal tool: take back what it has done since it was taken up, and finish."""
+        self.finished.emit()
+
     def paint(self, painter: QPainter) -> None:
         pass
 
@@ -96,6 +119,27 @@ class Tool(QObject):
         """The row and column of the picture that are nearest to the pointer."""
         height, width = self.document.shape
         return min(max(int(pointer.y), 0), height - 1), min(max(int(pointer.x), 0), width - 1)
+
+
+class ClickTool(Tool):
+    """It acts as the button is let go, so that until then the click can be cancelled."""
+
+    _pressed: Pointer | None = None
+
+    def click(self, pointer: Pointer) -> None:
+        raise NotImplementedError
+
+    def press(self, pointer: Pointer) -> None:
+        self._pressed = pointer
+
+    def release(self, pointer: Pointer) -> None:
+        pressed, self._pressed = self._pressed, None
+        if pressed is not None:
+            self.click(pressed)
+
+    def abandon(self) -> bool:
+        pressed, self._pressed = self._pressed, None
+        return pressed is not None
 
 
 class Hand(Tool):

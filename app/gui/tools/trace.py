@@ -28,6 +28,10 @@ class Trace(Tool):
     def hint(self) -> str:
         return "Click one end of a crack, then the other. Shift-click carries on from there."
 
+    @property
+    def is_unfinished(self) -> bool:
+        return self._start is not None or any(not job.task.cancelled.is_set() for job in self._jobs)
+
     def press(self, pointer: Pointer) -> None:
         start = self._start or (self._last_end if pointer.shift else None)
         end = self.pixel_at(pointer)
@@ -51,6 +55,12 @@ class Trace(Tool):
         started, self._start = self._start is not None, None
         self.moved.emit()
         return started
+
+    def withdraw(self) -> bool:
+        running = [job for job in self._jobs if not job.task.cancelled.is_set()]
+        for job in running[-1:]:
+            self.editor.activity.drop(job)
+        return bool(running)
 
     def paint(self, painter: QPainter) -> None:
         paint_outline(painter, self._path())

@@ -45,14 +45,14 @@ def append(holder: QWidget, *parts: QWidget) -> None:
         layout.addWidget(part)
 
 
-def column(*parts: QWidget) -> QWidget:
-    """Widgets one above another. The last takes the spare height."""
+def column(*parts: QWidget, stretching: QWidget | None = None) -> QWidget:
+    """Widgets one above another. By default the last takes the spare height."""
     holder = QWidget()
     layout = QVBoxLayout(holder)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(0)
     for part in parts:
-        layout.addWidget(part, int(part is parts[-1]))
+        layout.addWidget(part, int(part is (stretching or parts[-1])))
     return holder
 
 
