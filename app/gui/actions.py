@@ -1,7 +1,7 @@
 """Turns the features' commands into actions and menus, and keeps their state true."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 
 from PySide6.QtGui import QAction, QKeySequence
@@ -42,7 +42,8 @@ class Actions(dict[str, QAction]):
         super().__init__()
         self._window, self._by_default = window, by_default
         self._before_each = before_each
-        self._commands: list[Command] = []
+        self._commands: dict[str, Command] = {}
+        self._stand_ins: Mapping[str, str] | None = None
         self.menus = {title[1:]: window.menuBar().addMenu(title) for title in _MENUS}
         for menu in self.menus.values():
             menu.menuAction().setVisible(False)
@@ -58,14 +59,23 @@ class Actions(dict[str, QAction]):
                 raise ValueError(f"Two commands are named '{command.name}'.")
             action = self[command.name] = self._action(command)
             holder.insertAction(self[before], action) if before else holder.addAction(action)
-        self._commands += commands
+            self._commands[command.name] = command
+
+    def set_stand_ins(self, stand_ins: Mapping[str, str] | None) -> None:
+        """While a page hides the canvas: which command each one runs. Those left out are off."""
+        self._stand_ins = stand_ins
+        self.refresh()
 
     def refresh(self) -> None:
-        for command in self._commands:
-            action = self[command.name]
-            action.setEnabled(bool((command.enabled or self._by_default)()))
-            if command.checked is not None:
-                action.setChecked(bool(command.checked()))
+        for name, action in self.items():
+            command = self._acting(name)
+            action.setEnabled(bool(command and (command.enabled or self._by_default)()))
+            action.setChecked(bool(command and command.checked and command.checked()))
+
+    def _acting(self, name: str) -> Command | None:
+        return self._commands.get(
+            name if self._stand_ins is None else self._stand_ins.get(name, "")
+        )
 
     def _action(self, command: Command) -> QAction:
         action = QAction(command.text, self._window)
@@ -79,10 +89,11 @@ class Actions(dict[str, QAction]):
         keys = html.escape(action.shortcut().toString(QKeySequence.SequenceFormat.NativeText))
         tip = f"<br>{command.tip}" if command.tip else ""
         action.setToolTip(f"<p style='white-space: pre'><b>{title}</b>   {keys}{tip}</p>")
-        action.triggered.connect(lambda: self._run(command))
+        action.triggered.connect(lambda: self._run(command.name))
         return action
 
-    def _run(self, command: Command) -> None:
+    def _run(self, name: str) -> None:
         self._before_each()
-        command.run()
+        if command := self._acting(name):
+            command.run()
         self.refresh()

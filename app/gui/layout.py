@@ -27,7 +27,7 @@ from unscratch.app.gui.panels.mask_style import mask_style_controls
 from unscratch.app.gui.panels.status_bar import StatusBar
 from unscratch.app.gui.panels.welcome import Welcome
 from unscratch.app.gui.widgets.banner import Banner
-from unscratch.app.gui.widgets.controls import append, button, column, rule
+from unscratch.app.gui.widgets.controls import button, column, rule
 from unscratch.app.gui.widgets.highlight_button import HighlightButton
 
 _ICON = QSize(24, 24)
@@ -50,6 +50,7 @@ class Layout:
         self._sections: dict[str, list[QWidget]] = {}
         self._panels = QTabWidget(tabBarAutoHide=True, usesScrollButtons=False)
         self._panels.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._page: QWidget | None = None
         self._editor_page = self._make_editor_page()
 
         centre = QWidget()
@@ -61,8 +62,9 @@ class Layout:
         window.addToolBar(Qt.ToolBarArea.TopToolBarArea, self._top)
         window.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self._tools)
         window.setStatusBar(self.status)
-        self._show_page()
-        editor.document.opened.connect(self._show_page)
+        self._show_parts()
+        editor.document.opened.connect(self._show_parts)
+        self._preferences.show_panel.watch(lambda shown: self._show_parts())
         canvas.installEventFilter(_OnPress(canvas, self.banner.dismiss_if_read))
 
     def add_tool(self, action: QAction, before: QAction | None) -> None:
@@ -71,7 +73,25 @@ class Layout:
         self._tool_places[action] = place
 
     def add_under_canvas(self, widget: QWidget) -> None:
-        append(self._middle, widget)
+        self._middle.addWidget(widget, 2, 0, 1, 2)
+
+    def place_strip(self, strip: QWidget, beside: bool) -> None:
+        """On the left of the canvas, or else along the bottom."""
+        self._middle.removeWidget(strip)
+        self._middle.addWidget(strip, *((1, 0, 1, 1) if beside else (3, 0, 1, 2)))
+
+    def add_page(self, page: QWidget) -> None:
+        """A view that can take the place of the canvas, the tools and the side panel."""
+        self._middle.addWidget(page, 1, 1)
+        page.hide()
+
+    def show_page(self, page: QWidget | None) -> None:
+        """None goes back to the canvas."""
+        if self._page is not None:
+            self._page.hide()
+        self._page = page
+        self._show_parts()
+        (page or self._canvas).setFocus()
 
     def add_panel(self, title: str, panel: QWidget) -> None:
         """Panels of one title share a tab, where the last takes the spare height."""
@@ -116,25 +136,37 @@ class Layout:
     def _make_editor_page(self) -> QWidget:
         navigator = column(self.navigator)
         navigator.setContentsMargins(12, 12, 12, 2)
-        side = column(navigator, self._panels)
+        side = self._side = column(navigator, self._panels)
         side.setMinimumWidth(272)
         splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
-        self._middle = column(self._tool_options, self._canvas)
-        splitter.addWidget(self._middle)
+        middle = QWidget()
+        self._middle = QGridLayout(middle)
+        self._middle.setContentsMargins(0, 0, 0, 0)
+        self._middle.setSpacing(0)
+        self._middle.addWidget(self._tool_options, 0, 0, 1, 2)
+        self._middle.addWidget(self._canvas, 1, 1)
+        self._middle.setRowStretch(1, 1)
+        self._middle.setColumnStretch(1, 1)
+        splitter.addWidget(middle)
         splitter.addWidget(side)
         splitter.setStretchFactor(0, 1)
         width = self._preferences.panel_width
         splitter.setSizes([1, min(max(width.value, 0), 800)])
         splitter.splitterMoved.connect(lambda: width.set(side.width()))
-        self._preferences.show_panel.watch(side.setVisible)
         return splitter
 
-    def _show_page(self) -> None:
-        is_open = self._document.is_open
+    def _show_parts(self) -> None:
+        is_open, has_canvas = self._document.is_open, self._page is None
         self.welcome.setVisible(not is_open)
-        for part in (self._editor_page, self._top, self._tools):
+        for part in (self._editor_page, self._top):
             part.setVisible(is_open)
-        self._float_banners(self._canvas if is_open else self.welcome)
+        for part in (self._tool_options, self._canvas):
+            part.setVisible(has_canvas)
+        self._tools.setVisible(is_open and has_canvas)
+        self._side.setVisible(has_canvas and self._preferences.show_panel.value)
+        if self._page is not None:
+            self._page.show()
+        self._float_banners((self._page or self._canvas) if is_open else self.welcome)
 
     def _float_banners(self, over: QWidget) -> None:
         stack = over.layout() or QVBoxLayout(over)

@@ -119,7 +119,7 @@ class MainWindow(QMainWindow):
 
     def _modal_tool(self) -> Tool | None:
         tool = self.canvas.tool
-        return tool if tool is not None and tool.is_modal else None
+        return tool if tool is not None and tool.is_modal and self.canvas.isVisible() else None
 
     def _shut_down(self) -> None:
         self._may_close = True
@@ -148,12 +148,13 @@ class MainWindow(QMainWindow):
         self.status.show_photo(self.document.photo)
         self.banner.hide()
         self.workspace.choose_tool("brush")
-        self.canvas.setFocus()
+        if self.canvas.isVisible():
+            self.canvas.setFocus()
         self.workspace.refresh()
 
     def _refresh(self) -> None:
-        document, tool = self.document, self.canvas.tool
-        self.status.hint.setText(tool.hint if tool is not None and document.is_open else "")
+        document, tool, shown = self.document, self.canvas.tool, not self.canvas.isHidden()
+        self.status.hint.setText(tool.hint if tool and document.is_open and shown else "")
         entry = self.autosaver.entry
         # Qt reads [*] as the place for a mark of unsaved work, and a pair as the text itself.
         name = "" if entry is None else entry.name.replace("[*]", "[*][*]") + " – "

@@ -1,6 +1,6 @@
 """The photos that are open together, and the state of each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
@@ -62,6 +62,18 @@ class AlbumEntry:
         return Exported.CURRENT if export.fingerprint == self.fingerprint else Exported.STALE
 
     @property
+    def places(self) -> int | None:
+        """How many have been changed; None if the project does not say."""
+        return self.status.tally and self.status.tally.places
+
+    @property
+    def to_check(self) -> int:
+        """Proposals and unchecked finds. A project that does not say has one, if it has repairs."""
+        if self.status.checked or self.problem:
+            return 0
+        return self.status.tally.to_check if self.status.tally else min(self.repairs, 1)
+
+    @property
     def awaits_repair(self) -> bool:
         """Automatic repair never goes over a photo that someone has repaired or passed."""
         status = self.status
@@ -74,6 +86,7 @@ class Album:
         """The folders and files that were opened."""
         self._entries = list(entries)
         self._places = {entry: place for place, entry in enumerate(self._entries)}
+        self.arrange(self._entries)
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -99,10 +112,19 @@ class Album:
     def find(self, path: Path) -> AlbumEntry | None:
         return next((entry for entry in self if path in (entry.path, entry.project)), None)
 
+    def arrange(self, shown: Sequence[AlbumEntry]) -> None:
+        """Make these the photos that one pages through, in this order."""
+        self.shown, self._shown_places = shown, {entry: at for at, entry in enumerate(shown)}
+
+    def onward(self, entry: AlbumEntry, direction: int) -> Iterator[AlbumEntry]:
+        """The photos that are shown beyond one, past any that cannot be read."""
+        before, after = -1, len(self.shown)
+        start, stop = (before, after) if direction > 0 else (after, before)
+        places = range(self._shown_places.get(entry, start) + direction, stop, direction)
+        return (self.shown[place] for place in places if not self.shown[place].problem)
+
     def neighbour(self, entry: AlbumEntry, direction: int) -> AlbumEntry | None:
-        """The next photo that way, past any that cannot be read."""
-        places = range(self.index(entry) + direction, len(self) if direction > 0 else -1, direction)
-        return next((self[place] for place in places if not self[place].problem), None)
+        return next(self.onward(entry, direction), None)
 
     def starting_at(self, entry: AlbumEntry) -> list[AlbumEntry]:
         """All of them: from this one to the end, and then those before it."""

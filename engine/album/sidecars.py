@@ -77,6 +77,7 @@ class Sidecars:
         data = {name: extra.data for name, extra in project.extras.items()}
         work = project.work
         state = _status(data, entry.project, bool(work.repairs or work.mask))
+        state = state if state.tally else state.counted(work)
         if state.export is not None and state.export.path == project.origin.path:
             project = replace(project, notes=())  # It was altered by its own export.
         return SavedProject(project, entry.project, stamp, state, manifest.fingerprint(work))
@@ -91,6 +92,7 @@ class Sidecars:
     ) -> tuple[SavedProject, str]:
         """Also give a sentence, if the work could not simply be put in its place."""
         path, message = entry.project, ""
+        entry = replace(entry, status=entry.status.counted(project.work))
         try:
             message = self._write(path, entry, project, link)
         except InputError as error:

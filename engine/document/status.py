@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from unscratch.document.origin import checksum
+from unscratch.document.tally import Tally, tally_of
 from unscratch.document.work import Extra, Project, Work
 from unscratch.finishing.finish import Finish
 
@@ -37,12 +38,14 @@ class Status:
     """An automatic search has been made, and left nothing to repair."""
     by_hand: bool = False
     export: ExportRecord | None = None
+    tally: Tally | None = None
+    """As of the last save. Release 0.2.0 kept none."""
 
     @classmethod
     def of_batch(cls, output: Path, work: Work, fingerprint: str, searched: bool) -> "Status":
         """For work whose picture has just been written to `output`."""
         export = ExportRecord(output.absolute(), fingerprint, checksum(output))
-        return cls(found_nothing=searched and not work.repairs, export=export)
+        return cls(found_nothing=searched and not work.repairs, export=export).counted(work)
 
     @classmethod
     def parse(cls, data: Any, project_path: Path) -> "Status":
@@ -61,7 +64,13 @@ class Status:
         checked, found_nothing, by_hand = (
             data.get(key) is True for key in ("checked", "found_nothing", "by_hand")
         )
-        return cls(checked, found_nothing, by_hand, export)
+        tally = None
+        with contextlib.suppress(KeyError, TypeError, ValueError, OverflowError):
+            tally = Tally(*map(int, data["tally"]))
+        return cls(checked, found_nothing, by_hand, export, tally)
+
+    def counted(self, work: Work) -> "Status":
+        return replace(self, tally=tally_of(work.without_pending()))
 
     def after(self, work: Work) -> "Status":
         corrected = any(each.search is None or each.search.rejected for each in work.repairs)

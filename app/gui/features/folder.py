@@ -1,5 +1,6 @@
 """Going through many photos: the filmstrip, checking, and repairing and exporting them all."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,14 +12,14 @@ from PySide6.QtGui import QImage
 from unscratch.album.album import AlbumEntry
 from unscratch.app.gui.actions import Command
 from unscratch.app.gui.dialogs.questions import show_dialog
-from unscratch.app.gui.folder.filmstrip import Filmstrip
+from unscratch.app.gui.folder.browser import Browser
 from unscratch.app.gui.folder.folder_bar import FolderBar
 from unscratch.app.gui.folder.repair_all import RepairAll
+from unscratch.app.gui.folder.selection_commands import add_selection_commands
 from unscratch.app.gui.folder.thumbnails import Thumbnails, framed
 from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.storage.export_queue import ExportRequest
 from unscratch.app.gui.theme import set_icon
-from unscratch.app.gui.widgets.controls import column
 from unscratch.app.gui.workspace import Workspace
 
 _EXPORTS = "Restored"
@@ -30,20 +31,18 @@ class FolderFeature(QObject):
         self._workspace = workspace
         opener, autosaver = self._opener, self._autosaver = workspace.opener, workspace.autosaver
         store = workspace.preferences.store
-        self._shows_strip = Setting(store, "show_filmstrip", default=True)
         self._export_settings = Setting[dict[str, Any]](store, "export", default={})
         self._resumes = False
         self.repair_all = RepairAll(workspace.editor, autosaver, opener)
         self.thumbnails = Thumbnails(autosaver, workspace.data_folder / "thumbnails")
         self._add_commands()
-        self.strip = Filmstrip(self.thumbnails)
-        self.bar = FolderBar(opener, self.repair_all, workspace.commands)
-        self._holder = column(self.bar, self.strip)
-        self._holder.hide()
-        workspace.layout.add_under_canvas(self._holder)
+        self.browser = Browser(workspace, self.thumbnails)
+        add_selection_commands(workspace, self.browser, self.repair_all.start, self._export_all)
+        self.strip = self.browser.strip
+        self.bar = FolderBar(opener, self.browser, self.repair_all, workspace.commands)
+        self.bar.hide()
+        workspace.layout.add_under_canvas(self.bar)
 
-        self._shows_strip.watch(self.strip.setVisible)
-        self.strip.chosen.connect(opener.go_to)
         opener.album_changed.connect(self._show_album)
         opener.moved.connect(self._show_place)
         opener.loaded.connect(self._follow_canvas)
@@ -63,7 +62,8 @@ class FolderFeature(QObject):
             return bool(opener.wanted and opener.album.neighbour(opener.wanted, direction))
 
         def go_to_end(place: int) -> None:
-            opener.go_to(opener.album[place])
+            for entry in opener.album.shown[place:][:1]:
+                opener.go_to(entry)
 
         # fmt: off
         workspace.commands.add(
@@ -100,11 +100,6 @@ class FolderFeature(QObject):
             Command("stop_all", "S&top Repairing All", run.stop, icon="close",
                     enabled=lambda: run.queue),
             before="find",
-        )
-        workspace.add_commands(
-            "View",
-            Command("filmstrip", "Film&strip", self._shows_strip.flip, keys="F6", enabled=several,
-                    checked=lambda: self._shows_strip.value),
         )
         # fmt: on
 
@@ -152,7 +147,7 @@ class FolderFeature(QObject):
             {"Carry On": resume, "Leave It": self.repair_all.forget},
         )
 
-    def _export_all(self) -> None:
+    def _export_all(self, selected: Sequence[AlbumEntry] = ()) -> None:
         from unscratch.app.gui.folder.export_dialog import ExportDialog  # It loads the formats.
 
         workspace, album, entry = self._workspace, self._opener.album, self._autosaver.entry
@@ -161,7 +156,9 @@ class FolderFeature(QObject):
         exports = (each.status.export for each in album.starting_at(entry))
         earlier = next((export.path.parent for export in exports if export), None)
         folder = earlier or (album.folder if len(album) > 1 else self._opener.folder) / _EXPORTS
-        dialog = ExportDialog(workspace.window, album, entry, folder, self._export_settings)
+        dialog = ExportDialog(
+            workspace.window, album, entry, folder, self._export_settings, selected
+        )
 
         def start() -> None:
             settings, target = dialog.settings(), dialog.folder.path()
@@ -175,20 +172,17 @@ class FolderFeature(QObject):
         show_dialog(dialog)
 
     def _show_album(self) -> None:
-        self.strip.show_album(self._opener.album)
-        self._holder.setVisible(len(self._opener.album) > 1)
+        self.bar.setVisible(len(self._opener.album) > 1)
         resumes, self._resumes = self._resumes, False
         if resumes:
             self.repair_all.resume()
 
     def _show_place(self) -> None:
-        self.strip.show_current(self._opener.wanted)
         self.bar.refresh()
         self._workspace.commands.refresh()
         self._name_check()
 
     def _show_change(self, entry: AlbumEntry) -> None:
-        self.strip.show_change(entry)
         self.bar.refresh()
         self._name_check()
 
@@ -200,8 +194,7 @@ class FolderFeature(QObject):
 
     def _show_run(self) -> None:
         run, action = self.repair_all, self._workspace.commands["repair_all"]
-        if run.busy is not self.strip.busy:
-            self.strip.show_busy(run.busy)
+        self.browser.show_busy(run.busy)
         title = "Pause" if run.is_running else "Resume" if run.queue else "Find and Repair All"
         if title != action.iconText():
             action.setIconText(title)

@@ -1,6 +1,7 @@
 """Chooses which photos to export, where to, and at what format, quality and size."""
 
 import contextlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,7 @@ class ExportDialog(QDialog):
         current: AlbumEntry,
         folder: Path,
         remembered: Setting[dict[str, Any]],
+        selected: Sequence[AlbumEntry] = (),
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export Photos")
@@ -49,6 +51,8 @@ class ExportDialog(QDialog):
         if checked and readable[1:]:
             self._choices[f"Only the {len(checked):,} checked"] = checked
         self._choices["Only this photo"] = [current]
+        if selected:
+            self._choices = {f"The {len(selected):,} selected": list(selected)} | self._choices
 
         self.which, self.format = QComboBox(), QComboBox()
         self.which.addItems(list(self._choices))

@@ -1,196 +1,140 @@
-"""A row of the album's photos, each with its state."""
+"""The album's photos as a filmstrip, and as a grid."""
 
-import html
-from typing import Any
+from bisect import bisect_left
 
-from PySide6.QtCore import (
-    QAbstractListModel,
-    QModelIndex,
-    QPersistentModelIndex,
-    QPoint,
-    QRect,
-    QRectF,
-    QSize,
-    QSizeF,
-    Qt,
-    Signal,
-)
-from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen, QWheelEvent
-from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtCore import QItemSelectionModel, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QListView, QSizePolicy
 
-from unscratch.album.album import Album, AlbumEntry, Exported, RepairState
+from unscratch.album.album import AlbumEntry
+from unscratch.app.gui.folder.photo_cell import PhotoCell
+from unscratch.app.gui.folder.photo_model import PhotoModel
 from unscratch.app.gui.folder.thumbnails import SIZE, Thumbnails
 from unscratch.app.gui.theme import colours
 
-Index = QModelIndex | QPersistentModelIndex
+_IN_THE_GRID = QSize(168, 124)
+_SCROLL_BAR = 10  # Its thickness in the style sheet.
+_UNLIMITED = (1 << 24) - 1  # Qt's largest size for a widget.
+_SELECTING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
-_PICTURE = SIZE / 2
-_PAD = 6
-_CENTRE = Qt.AlignmentFlag.AlignCenter
 
-
-class Filmstrip(QListView):
-    """It only shows and asks: the current photo is whichever `show_current` names."""
+class _PhotoList(QListView):
+    """It only shows and asks: the open photo is whichever the model names."""
 
     chosen = Signal(object)
 
-    def __init__(self, thumbnails: Thumbnails) -> None:
+    def __init__(
+        self, photos: PhotoModel, thumbnails: Thumbnails, picture: QSize, lines: int
+    ) -> None:
         super().__init__()
-        self.thumbnails = thumbnails
-        self.album = Album()
-        self.current: AlbumEntry | None = None
-        self.busy: AlbumEntry | None = None
-        self._model = _Model(self)
-        self.setModel(self._model)
-        self.setItemDelegate(_Cell(self))
-        self.setObjectName("filmstrip")
-        self.setAccessibleName("Photos")
-        self.setFlow(QListView.Flow.LeftToRight)
+        self._photos, self._thumbnails = photos, thumbnails
+        self._cell = PhotoCell(photos, thumbnails, picture, lines, self)
+        self.setModel(photos)
+        self.setSelectionModel(photos.selection)
+        self.setItemDelegate(self._cell)
         self.setUniformItemSizes(True)
         self.setMouseTracking(True)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setSelectionMode(QListView.SelectionMode.NoSelection)
+        self.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.setHorizontalScrollMode(QListView.ScrollMode.ScrollPerPixel)
-        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setFixedHeight(self.cell_size().height() + 10)
-        self.pressed.connect(lambda index: self.chosen.emit(self.album[index.row()]))
-        thumbnails.made.connect(self.show_change)
+        self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
 
-    def cell_size(self) -> QSize:
-        lines = 2 * self.fontMetrics().height() - 3
-        return _PICTURE + QSize(2 * _PAD + 4, 2 * _PAD + lines)
-
-    def show_album(self, album: Album) -> None:
-        self._model.beginResetModel()
-        self.album, self.current = album, None
-        self._model.endResetModel()
-
-    def show_current(self, entry: AlbumEntry | None) -> None:
-        self.current = entry
-        if entry is not None and entry in self.album:
-            place = self.album.index(entry)
-            for near in (place - 1, place + 1, place):  # So that what comes next is in view.
-                self.scrollTo(self._model.index(near))
-        self.viewport().update()
-
-    def show_busy(self, entry: AlbumEntry | None) -> None:
-        self.busy = entry
-        self.viewport().update()
-
-    def show_change(self, entry: AlbumEntry) -> None:
-        if entry in self.album:
-            self.update(self._model.index(self.album.index(entry)))
+    @property
+    def current(self) -> AlbumEntry | None:
+        return self._photos.current
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        first = max(self.indexAt(QPoint(1, 1)).row(), 0)
-        last = min(first + self.width() // self.cell_size().width() + 2, len(self.album))
-        self.thumbnails.want([self.album[place] for place in range(first, last)])
+        self._thumbnails.want(self._in_view())
+        if not self._photos.entries:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(QColor(colours().muted))
+                wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect(), wrapped, "No photo passes this filter.")
+
+    def _in_view(self) -> list[AlbumEntry]:
+        photos, view = self._photos, self.viewport().rect()
+
+        def side(row: int) -> int:
+            """Whether a cell comes before the view, is in it, or comes after it."""
+            cell = self.visualRect(photos.index(row))
+            return 0 if cell.intersects(view) else -1 if min(cell.right(), cell.bottom()) < 0 else 1
+
+        rows = range(len(photos.entries))
+        return [*photos.entries[bisect_left(rows, 0, key=side) : bisect_left(rows, 1, key=side)]]
+
+
+class Filmstrip(_PhotoList):
+    """A click opens a photo. With Ctrl or Shift it only selects."""
+
+    def __init__(self, photos: PhotoModel, thumbnails: Thumbnails) -> None:
+        super().__init__(photos, thumbnails, SIZE / 2, lines=2)
+        self.setObjectName("filmstrip")
+        self.setAccessibleName("Photos")
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAutoScroll(False)
+        self.set_upright(False)
+
+    def set_upright(self, upright: bool) -> None:
+        cell = self._cell.size(self.fontMetrics()) + QSize(_SCROLL_BAR, _SCROLL_BAR)
+        needed, off = Qt.ScrollBarPolicy.ScrollBarAsNeeded, Qt.ScrollBarPolicy.ScrollBarAlwaysOff
+        self.setFlow(QListView.Flow.TopToBottom if upright else QListView.Flow.LeftToRight)
+        self.setVerticalScrollBarPolicy(needed if upright else off)
+        self.setHorizontalScrollBarPolicy(off if upright else needed)
+        fixed, ignored = QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored
+        self.setSizePolicy(fixed if upright else ignored, ignored if upright else fixed)
+        self.setMinimumSize(0, 0)
+        self.setMaximumSize(_UNLIMITED, _UNLIMITED)
+        self.setFixedWidth(cell.width()) if upright else self.setFixedHeight(cell.height())
+
+    def reveal_current(self) -> None:
+        """With what comes next, unless that would move the photos under the pointer."""
+        if (row := self._photos.index_of(self.current).row()) >= 0:
+            for near in (row,) if self.underMouse() else (row - 1, row + 1, row):
+                self.scrollTo(self._photos.index(near))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if (row := self.indexAt(event.position().toPoint()).row()) < 0:
+            return
+        entry = self._photos.entries[row]
+        super().mousePressEvent(event)
+        if event.button() == Qt.MouseButton.LeftButton and not event.modifiers() & _SELECTING:
+            self.chosen.emit(entry)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        turn, bar = event.angleDelta(), self.horizontalScrollBar()
-        bar.setValue(bar.value() - (turn.x() or turn.y()))
+        is_upright = self.flow() == QListView.Flow.TopToBottom
+        bar = self.verticalScrollBar() if is_upright else self.horizontalScrollBar()
+        bar.setValue(bar.value() - (event.angleDelta().x() or event.angleDelta().y()))
 
 
-def state_of(entry: AlbumEntry) -> str:
-    return entry.problem or f"{entry.repair_state.value}. {entry.exported.value}."
+class PhotoGrid(_PhotoList):
+    """A click selects. A double click or Enter opens."""
 
+    def __init__(self, photos: PhotoModel, thumbnails: Thumbnails) -> None:
+        super().__init__(photos, thumbnails, _IN_THE_GRID, lines=3)
+        self.setObjectName("photoGrid")
+        self.setAccessibleName("Grid of photos")
+        self.setFlow(QListView.Flow.LeftToRight)
+        self.setWrapping(True)
+        self.setResizeMode(QListView.ResizeMode.Adjust)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.doubleClicked.connect(self.open_focused)
 
-class _Model(QAbstractListModel):
-    def __init__(self, strip: Filmstrip) -> None:
-        super().__init__(strip)
-        self._strip = strip
+    def open_focused(self) -> None:
+        if (row := self.currentIndex().row()) >= 0:
+            self.chosen.emit(self._photos.entries[row])
 
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return 0 if parent.isValid() else len(self._strip.album)
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.open_focused()
+        else:
+            super().keyPressEvent(event)
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        entry = self._strip.album[index.row()]
-        if role == Qt.ItemDataRole.ToolTipRole:
-            return f"<p><b>{html.escape(entry.name)}</b><br>{html.escape(state_of(entry))}</p>"
-        if role == Qt.ItemDataRole.AccessibleTextRole:
-            return f"{entry.name}. {state_of(entry)}"
-        return None
+    def keyboardSearch(self, search: str) -> None:
+        """Letters are shortcuts here, and must not move the selection."""
 
-
-class _Cell(QStyledItemDelegate):
-    def __init__(self, strip: Filmstrip) -> None:
-        super().__init__(strip)
-        self._strip = strip
-
-    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return self._strip.cell_size()
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        strip, theme = self._strip, colours()
-        entry, cell = strip.album[index.row()], strip.visualRect(index).adjusted(2, 2, -2, 0)
-        cell.setHeight(strip.cell_size().height() - 2)
-        painter.save()
-        painter.setRenderHints(
-            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
-        )
-        is_current = entry is strip.current
-        if is_current or option.state & QStyle.StateFlag.State_MouseOver:
-            painter.setPen(QPen(QColor(theme.accent), 1.5) if is_current else Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(theme.accent_wash if is_current else theme.hover))
-            painter.drawRoundedRect(QRectF(cell).adjusted(1, 1, -1, -1), 6, 6)
-        font = QFont(strip.font())
-        font.setPointSizeF(font.pointSizeF() * 0.9)
-        painter.setFont(font)
-        room = QRect(cell.topLeft() + QPoint(_PAD, _PAD - 1), _PICTURE)
-        self._paint_picture(painter, entry, room)
-        height = painter.fontMetrics().height()
-        line = QRect(room.left() - 3, room.bottom() + 3, room.width() + 6, height)
-        name = painter.fontMetrics().elidedText(
-            entry.name, Qt.TextElideMode.ElideMiddle, line.width()
-        )
-        painter.setPen(QColor(theme.text))
-        painter.drawText(line, _CENTRE, name)
-        state, colour = self._state(entry)
-        painter.setPen(QColor(colour))
-        painter.drawText(line.translated(0, height - 1), _CENTRE, state)
-        painter.restore()
-
-    def _state(self, entry: AlbumEntry) -> tuple[str, str]:
-        theme = colours()
-        if entry.problem:
-            return "Cannot be read", theme.warning
-        if entry is self._strip.busy:
-            return "Repairing…", theme.text
-        if entry.repair_state is RepairState.CHECKED:
-            return f"✓ {entry.repair_state.value}", theme.success
-        return (
-            entry.repair_state.value,
-            theme.muted if entry.repair_state is RepairState.UNTOUCHED else theme.accent_text,
-        )
-
-    def _paint_picture(self, painter: QPainter, entry: AlbumEntry, room: QRect) -> None:
-        theme, image = colours(), self._strip.thumbnails.image(entry)
-        if image is None or entry.problem:
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(theme.warning_wash if entry.problem else theme.panel))
-            painter.drawRoundedRect(room, 4, 4)
-            painter.setPen(QColor(theme.warning))
-            reason = entry.problem.rpartition("': ")[2]  # Without the path, which the name gives.
-            wrapped = _CENTRE | Qt.TextFlag.TextWordWrap
-            text, inner = (
-                reason[:1].upper() + reason[1:].split(" (")[0],
-                room.adjusted(3, 1, -3, -1),
-            )
-            painter.drawText(inner, wrapped, text)
-            return
-        size = QSizeF(image.size()).scaled(QSizeF(room.size()), Qt.AspectRatioMode.KeepAspectRatio)
-        place = QRectF(QRectF(room).topLeft(), size)
-        place.moveCenter(QRectF(room).center())
-        painter.drawImage(place, image)
-        if entry.exported is not Exported.NEVER:
-            is_stale, metrics = entry.exported is Exported.STALE, painter.fontMetrics()
-            text = "Export is old" if is_stale else "Exported"
-            plate = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, metrics.height() + 1)
-            plate.moveCenter(QRectF(room).center())
-            plate.moveBottom(room.bottom() - 1)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor("#f2c169") if is_stale else QColor(0, 0, 0, 185))
-            painter.drawRoundedRect(plate, plate.height() / 2, plate.height() / 2)
-            painter.setPen(QColor("black" if is_stale else "white"))
-            painter.drawText(plate, _CENTRE, text)
+    def focus_on(self, entry: AlbumEntry | None) -> None:
+        """Without changing the selection."""
+        index = self._photos.index_of(entry)
+        self._photos.selection.setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+        self.scrollTo(index)

@@ -1,6 +1,7 @@
 """Find and Repair All: one photo after another in the background, while the user carries on."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -64,7 +65,7 @@ class RepairAll(QObject):
         sources = self._saved_run.value.get("sources")
         return [Path(str(each)) for each in sources] if isinstance(sources, list) else []
 
-    def start(self) -> None:
+    def start(self, selected: Sequence[AlbumEntry] = ()) -> None:
         """With the chosen method, and the sensitivity of the open photo if that has one."""
         editor, work = self._editor, self._editor.document.work
         if editor.changes_everything:
@@ -76,12 +77,20 @@ class RepairAll(QObject):
             work.latest_search.sensitivity if work.latest_search else DEFAULT_SENSITIVITY
         )
         self._recipe = editor.recipe
-        self._fill_queue()
+        if selected:  # Even those with repairs by hand, which Find and Repair All passes over.
+            if not self.queue:
+                self._counts, self._failure = Counter(), ""
+            self.queue = list(dict.fromkeys([*self.queue, *selected]))
+        else:
+            self._fill_queue()
         if not self.queue:
             editor.activity.message_posted.emit("Every photo has been repaired or checked already.")
             return
         sources = list(map(str, self._opener.album.sources))
-        self._save_run(sources=sources, recipe=asdict(self._recipe), sensitivity=self._sensitivity)
+        only = [str(each.path) for each in self.queue] if selected else None
+        self._save_run(
+            sources=sources, only=only, recipe=asdict(self._recipe), sensitivity=self._sensitivity
+        )
         self.resume()
 
     def add(self, entry: AlbumEntry) -> None:
@@ -139,6 +148,13 @@ class RepairAll(QObject):
                 self._save_run()
             else:
                 self._fill_queue()
+                if isinstance(only := self._saved_run.value.get("only"), list):
+                    paths = set(map(str, only))
+                    self.queue = [
+                        each
+                        for each in album
+                        if str(each.path) in paths and (each.awaits_repair or each.status.by_hand)
+                    ]
                 if not self.queue:
                     self._save_run()
         self.pause()

@@ -48,7 +48,7 @@ class Thumbnails(QObject):
         return self._images[entry][1] if entry in self._images else None
 
     def want(self, entries: Sequence[AlbumEntry]) -> None:
-        self._wanted = entries[:_IN_MEMORY]
+        self._wanted = entries
         for entry in filter(self._images.__contains__, self._wanted):
             self._images.move_to_end(entry)
         self._make_next()
@@ -92,7 +92,7 @@ class Thumbnails(QObject):
     def _store(self, entry: AlbumEntry, version: str | None, image: QImage) -> None:
         self._images[entry] = version, image
         self._images.move_to_end(entry)
-        while len(self._images) > _IN_MEMORY:
+        while len(self._images) > max(_IN_MEMORY, len(self._wanted) + 1):
             self._images.popitem(last=False)
         self.made.emit(entry)
 

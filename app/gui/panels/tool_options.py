@@ -49,7 +49,7 @@ class ToolOptions(QFrame):
         }
         self.setObjectName("toolOptions")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(self.fontMetrics().height() + 26)
+        self.setFixedHeight(self.fontMetrics().height() + 20)
         bar = self._bar = QHBoxLayout(self)
         bar.setContentsMargins(14, 0, 10, 1)
         bar.setSpacing(22)

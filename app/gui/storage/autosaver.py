@@ -225,6 +225,7 @@ class Autosaver(QObject):
     ) -> None:
         self._writing = False
         entry.project, entry.stamp = stored.path, stored.stamp
+        entry.status = replace(entry.status, tally=stored.status.tally)
         if entry.revision == revision:
             entry.fingerprint = stored.fingerprint
             self._unwritten.pop(entry, None)

@@ -129,7 +129,7 @@ class Opener(QObject):
         if entry is self._autosaver.entry:
             self._cancel_request()
         else:
-            others = list(self.album)[self.album.index(entry) :: direction][1:]
+            others = list(self.album.onward(entry, direction))
             self._open_when_ready(_Request(self.album, entry, others))
         return True
 

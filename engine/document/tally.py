@@ -1,0 +1,44 @@
+"""Counts how much of a photo has changed, and how much of that nobody has looked at."""
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from unscratch.document.search import Search
+from unscratch.document.selection import Selection
+from unscratch.document.work import Work
+
+# Every save counts, and splitting a search into finds takes far longer than a save.
+_middles: WeakKeyDictionary[Selection, list[tuple[int, int]]] = WeakKeyDictionary()
+
+
+class Tally(NamedTuple):
+    places: int
+    """The finds that were repaired, and the repairs that were made by hand."""
+    to_check: int
+    """The proposals that await an answer, and the finds that have not been accepted."""
+
+
+def tally_of(work: Work) -> Tally:
+    """It takes time, so it is for a background thread."""
+    from unscratch.document.review import proposals_of  # The window shows before SciPy is loaded.
+
+    repaired = [(_finds(each.mask, each.search), each.search) for each in work.searched]
+    marked = _finds(work.mask, work.search) if work.search else []
+    unchecked = sum(
+        search.found.holds(*middle) and not search.accepted.holds(*middle)
+        for middles, search in (*repaired, (marked, work.search))
+        if search is not None
+        for middle in middles
+    )
+    by_hand = len(work.visible) - len(work.searched)
+    places = by_hand + sum(len(middles) for middles, _ in repaired)
+    return Tally(places, unchecked + len(proposals_of(work)))
+
+
+def _finds(mask: Selection, search: Search | None) -> list[tuple[int, int]]:
+    """A pixel of each."""
+    from unscratch.document.inspection import defects_in
+
+    if mask not in _middles:
+        _middles[mask] = [defect.middle for defect in defects_in(mask, search)]
+    return _middles[mask]
