@@ -55,6 +55,8 @@ class MainWindow(QMainWindow):
         self._may_close = self._was_typing = False
         follow_layouts(self)
 
+        # Before the features, so that the canvas has the photo by the time that they hear of it.
+        self.opener.loaded.connect(self._show_photo)
         self.features = install_features(workspace)
         workspace.add_commands(
             "File", Command("quit", "&Quit", self.close, keys="Ctrl+Q Ctrl+W", enabled=always)
@@ -136,7 +138,6 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.activity.message_posted.connect(self.banner.show_message)
         self.activity.warned.connect(self.banner.warn)
-        self.opener.loaded.connect(self._show_photo)
         self.editor.recipe_changed.connect(self.workspace.refresh)
         # The list speaks after every change to the document, once it has caught up itself.
         self.repair_list.selection_changed.connect(self.workspace.refresh)

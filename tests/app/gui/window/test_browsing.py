@@ -177,3 +177,15 @@ def test_the_folders_buttons_stay_under_the_pointer(user, folder, plain_detector
         user.press(key)
         user.wait()
     assert place() == before
+
+
+def test_the_open_photos_thumbnail_follows_its_repairs(user, folder):
+    def brightest():
+        image = folder.thumbnails.image(folder.strip.current)
+        return image and max(image.pixelColor(x, 25).red() for x in range(image.width()))
+
+    user.until(brightest)
+    assert brightest() > 240
+    user.drag((22, 22))
+    user.wait()
+    user.qtbot.waitUntil(lambda: brightest() < 200, timeout=20_000)
