@@ -20,7 +20,8 @@ _SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12
 _LETTERS = {BYTE: "B", SHORT: "H", LONG: "I", RATIONAL: "I", LONG8: "Q", 8: "h", 9: "i"}
 _CHILDREN = {0: (EXIF, GPS), EXIF: (INTEROPERABILITY,)}
 _JPEG_SEGMENT = 65_000
-_NOTE_OVERRUN = 16  # Bytes by which some cameras' last values run into whatever comes next.
+# Bytes by which some cameras' last values run into whatever comes next: 76 for a DiMAGE Z3.
+_NOTE_OVERRUN = 128
 _POINTERS = (273, 324, 330, 513)  # To strips, tiles, further directories and a thumbnail.
 
 
@@ -126,12 +127,13 @@ class _Reader:
         return directory
 
     def overrun(self, note: Field) -> bytes:
-        """The bytes after a note that nothing else lays claim to."""
+        """The first bytes after a note, and any further ones that nothing else lays claim to."""
         if self._next_page:
             self.directory(self._next_page, 0)  # It has the thumbnail.
         end = note.offset + len(note.data)
         unclaimed = min(each for each in self._starts if each >= end) - end
-        return self._read(end, min(max(unclaimed, _NOTE_OVERRUN), _JPEG_SEGMENT))
+        size = min(max(unclaimed, _NOTE_OVERRUN), _JPEG_SEGMENT)
+        return self._read(end, size).ljust(size, b"\0")
 
     def _field(self, kind: int, count: int, value: bytes) -> Field | None:
         if kind not in _SIZES:

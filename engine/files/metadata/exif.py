@@ -74,7 +74,10 @@ def make_portable(directory: Directory) -> None:
     camera = directory.children.get(EXIF, Directory())
     if note := camera.fields.get(MAKER_NOTE):
         blanked, end = _without_previews(note.data + note.overrun), len(note.data)
-        camera.fields[MAKER_NOTE] = note._replace(data=blanked[:end], overrun=blanked[end:])
+        overrun = _JPEG_START.split(blanked[end:])[0]  # The thumbnail may have come next.
+        camera.fields[MAKER_NOTE] = note._replace(
+            data=blanked[:end], overrun=overrun.ljust(len(note.overrun), b"\0")
+        )
 
 
 def follow(directory: Directory, move: Move) -> None:
