@@ -14,7 +14,7 @@ from unscratch.app.gui.widgets.controls import button, plain_label, row
 
 _STEPS = 1000
 _RECOUNT_MS = 50
-_FOR_WORDS = 2.1  # The bar needs so many times the width of its three buttons to label them.
+_FOR_WORDS = 1.8  # The bar needs so many times the width of its three buttons to label them.
 
 
 class FolderBar(QFrame):
