@@ -233,3 +233,22 @@ def test_running_out_of_memory_is_one_sentence(hub, command, monkeypatch, tmp_pa
     monkeypatch.setattr(np, "fromfile", mock.Mock(side_effect=error))
     status, _, err = command("restore", tmp_path / "a.png", "-o", tmp_path / "b.png", "--detect")
     assert (status, err) == (1, "unscratch: There is not enough memory for this picture.\n")
+
+
+def test_a_cluster_is_told_of_a_ban(hub, command, monkeypatch, tmp_path, dusty):
+    distributed = pytest.importorskip("distributed")
+    (tmp_path / "in").mkdir()
+    unscratch.write(tmp_path / "in" / "a.png", np.tile(dusty(), (2, 2, 1)))
+    # The worker is a thread of this process, so it is given an environment of its own.
+    banned = {"UNSCRATCH_DOWNLOAD": "0", "UNSCRATCH_MODELS": str(hub.folder)}
+
+    def variable(name):
+        is_client = threading.current_thread() is threading.main_thread()
+        return banned[name] if is_client or name == "UNSCRATCH_MODELS" else None
+
+    monkeypatch.setattr(models, "os", mock.Mock(wraps=models.os, environ=mock.Mock(get=variable)))
+    local = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        words = "batch", tmp_path / "in", "-o", tmp_path / "out", "--detect"
+        status, _, err = command(*words, "--scheduler", cluster.scheduler_address)
+    assert status == 0 and "has not been downloaded" in err and not hub.requests

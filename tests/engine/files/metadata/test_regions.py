@@ -166,3 +166,19 @@ def test_values_past_a_maker_notes_stated_end_are_kept(tmp_path, resaved, extens
     assert block != tags.tobytes()
     Image.fromarray(STORED).save(tmp_path / "a.jpg", exif=block)
     assert note in resaved(resaved(tmp_path / "a.jpg", extension), ".jpg").read_bytes()
+
+
+def test_a_smaller_export_states_its_size_and_resolution(tmp_path, command):
+    tags = Image.Exif()
+    tags.update({282: 600, 283: 600, 296: 2})
+    tags.get_ifd(EXIF).update({40962: 80, 40963: 40, 41492: (20, 8)})
+    (tmp_path / "in").mkdir()
+    Image.fromarray(STORED).save(tmp_path / "in" / "a.jpg", exif=tags)
+    Image.fromarray(STORED).save(mask := tmp_path / "mask.png")
+    how = "--mask", mask, "--method", "telea", "--projects"
+    assert command("batch", tmp_path / "in", "-o", tmp_path / "out", *how)[0] == 0
+    (project,) = tmp_path.glob("*/*.unscratch")
+    assert command("export", project, "-o", tmp_path / "small.jpg", "--size", "40")[0] == 0
+    with Image.open(tmp_path / "small.jpg") as image:
+        assert image.getexif()[282] == 300
+        assert image.getexif().get_ifd(EXIF) == {40962: 40, 40963: 20, 41492: (10, 4)}
