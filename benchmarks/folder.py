@@ -15,7 +15,8 @@ import unscratch
 from benchmarks.harness import picture, table
 from benchmarks.window import WINDOW, Driver, milliseconds
 from unscratch.app.gui.features.folder import FolderFeature
-from unscratch.project.file import open_photo, save_project
+from unscratch.store.originals import open_photo
+from unscratch.store.store import Store
 
 TITLE = "A folder in the window"
 
@@ -61,7 +62,7 @@ def _written(path: Path, dtype: type[np.unsignedinteger]) -> Path:
 def _in_a_new_process(photo: Path, count: int) -> dict[str, str]:
     folder, project = photo.with_name(f"{count}{photo.suffix}s"), open_photo(photo)
     folder.mkdir()
-    save_project(shared := folder / ".project", project, link=True)
+    Store().write_copy(shared := folder / ".project", project, link=True)
     for number in range(count):
         (link := folder / f"{number}{photo.suffix}").hardlink_to(photo)
         if number % 2:

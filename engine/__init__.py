@@ -17,10 +17,11 @@ if TYPE_CHECKING:
     from unscratch.errors import InputError
     from unscratch.files.masks import read_mask
     from unscratch.files.photo import Photo
-    from unscratch.files.pictures import read, write
+    from unscratch.files.pictures import read
     from unscratch.finishing.tone import unfade
     from unscratch.halo import cover_halo
     from unscratch.pipeline.api import restore
+    from unscratch.store.api import write
 
 __all__ = [
     "InputError",
@@ -54,7 +55,7 @@ _HOMES = {
     "restore": "pipeline.api",
     "restore_blind": "blind.api",
     "unfade": "finishing.tone",
-    "write": "files.pictures",
+    "write": "store.api",
 }
 
 if not TYPE_CHECKING:

@@ -1,6 +1,7 @@
 import ctypes
 import os
 import sys
+import uuid
 from pathlib import Path
 
 import numpy as np
@@ -98,3 +99,11 @@ def toy_method(monkeypatch):
     toy = {"__name__": "builtins"}
     exec(page.partition("```python\n")[2].partition("```")[0], toy)
     monkeypatch.setattr(registry, "METHODS", (*registry.METHODS, toy["METHOD"]))
+
+
+@pytest.fixture(autouse=True)
+def own_home(monkeypatch, tmp_path_factory):
+    """No test sees what another has stored, nor what the user has."""
+    home = tmp_path_factory.getbasetemp() / "homes" / uuid.uuid4().hex
+    monkeypatch.setenv("UNSCRATCH_HOME", str(home))
+    return home

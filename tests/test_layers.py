@@ -22,6 +22,7 @@ LAYERS = (
     ("inpainters", "driver", "method_help"),
     ("blind", "halo"),
     ("pipeline", "marking", "project"),
+    ("store",),
     ("api", "comparison"),
     ("batch",),
     ("album",),

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import QApplication
 import unscratch
 from unscratch.app.gui.background import logged_message, wait_for_tasks
 from unscratch.app.gui.main_window import MainWindow
-from unscratch.app.gui.preferences import home_folder
 from unscratch.app.gui.start_up import StartUp
 from unscratch.errors import InputError
+from unscratch.store.home import home_folder
 
 _PARTING_SECONDS = 2
 _M_ARENA_MAX = -8

@@ -1,24 +1,16 @@
 """What the window remembers from one start to the next."""
 
 import json
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-import platformdirs
 from PySide6.QtCore import QSettings
 
 Kind = TypeVar("Kind")
 
 _VERSION = 1
 _MOST_RECENT = 10
-
-
-def home_folder() -> Path:
-    """Where settings and autosaves are kept."""
-    chosen = os.environ.get("UNSCRATCH_HOME")
-    return Path(chosen) if chosen else platformdirs.user_data_path("unscratch", appauthor=False)
 
 
 class Setting(Generic[Kind]):

@@ -34,7 +34,7 @@ class Workspace(QObject):
         self.preferences = editor.preferences
         self.data_folder = data_folder
         """The folder for what belongs to no photo."""
-        self.autosaver = Autosaver(self.document, self.activity, data_folder / "projects")
+        self.autosaver = Autosaver(self.document, self.activity, data_folder)
         self.opener = Opener(window, editor, self.autosaver)
         self.exporter = Exporter(window, editor, self.autosaver, self.opener)
         self.tools: dict[str, Tool] = {}

@@ -4,9 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from unscratch.document.origin import FileState
 from unscratch.document.status import Status
-from unscratch.document.work import is_project
+from unscratch.project.names import is_project, title_of
+
+if TYPE_CHECKING:  # Importing it would load the file formats before the window shows.
+    from unscratch.project.file import Header
 
 
 class RepairState(Enum):
@@ -31,11 +36,17 @@ class AlbumEntry:
     """The photo's file, or a project that stands for no file beside it."""
     project: Path
     """Where its work is kept, or will be once there is some."""
-    stamp: int | None = None
-    """Tells the project's file, as last read or written, from any other. None if there is none."""
+    stamp: str | None = None
+    """Tells the stored work, as last read or written, from any other. None if there is none."""
     status: Status = field(default_factory=Status)
     repairs: int = 0
+    proposals: int = 0
+    """How many await an answer."""
     fingerprint: str | None = None
+    source: FileState | None = None
+    """Of the photo's file, as the project knows it."""
+    is_changed: bool = False
+    """The file is no longer so, and only opening it will tell a new tag from a new scan."""
     problem: str = ""
     """Why it cannot be read."""
     revision: int = 0
@@ -43,7 +54,14 @@ class AlbumEntry:
 
     @property
     def name(self) -> str:
-        return self.path.stem if is_project(self.path) else self.path.name
+        return title_of(self.path) if is_project(self.path) else self.path.name
+
+    def take(self, header: "Header") -> None:
+        """Agree with a project as it is stored."""
+        self.project, self.stamp, self.status = header.path, header.stamp, header.status
+        self.repairs, self.proposals = header.summary.repairs, header.summary.proposals
+        self.fingerprint, self.source = header.summary.fingerprint, header.origin.state
+        self.is_changed = False
 
     @property
     def repair_state(self) -> RepairState:
@@ -59,7 +77,10 @@ class AlbumEntry:
     def exported(self) -> Exported:
         if (export := self.status.export) is None:
             return Exported.NEVER
-        return Exported.CURRENT if export.fingerprint == self.fingerprint else Exported.STALE
+        made_from, source = export.source, self.source
+        is_of_another = made_from and source and made_from.sha256 != source.sha256
+        is_stale = self.is_changed or is_of_another or export.fingerprint != self.fingerprint
+        return Exported.STALE if is_stale else Exported.CURRENT
 
     @property
     def places(self) -> int | None:
@@ -77,7 +98,8 @@ class AlbumEntry:
     def awaits_repair(self) -> bool:
         """Automatic repair never goes over a photo that someone has repaired or passed."""
         status = self.status
-        return not (self.repairs or status.checked or status.found_nothing or self.problem)
+        is_done = self.repairs or status.checked or status.found_nothing
+        return not self.problem and (self.is_changed or not is_done)
 
 
 class Album:
@@ -139,5 +161,8 @@ class Album:
     def reusing(self, known: Iterable[AlbumEntry]) -> "Album":
         """With entries already in use in place of their doubles, whose state may be older."""
         by_path = {path: entry for entry in known for path in (entry.path, entry.project)}
-        entries = (by_path.get(entry.path) or by_path.get(entry.project, entry) for entry in self)
-        return Album(dict.fromkeys(entries), self.sources)
+        pairs = [(by_path.get(new.path) or by_path.get(new.project, new), new) for new in self]
+        for old, new in pairs:
+            if old.stamp == new.stamp:
+                old.is_changed = new.is_changed
+        return Album(dict.fromkeys(old for old, _ in pairs), self.sources)

@@ -2,14 +2,16 @@
 
 import shutil
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from unscratch.document.origin import FileState
 from unscratch.errors import InputError
 from unscratch.files import pictures
-from unscratch.files.atomic import check_target, replacing, same_file
+from unscratch.files.atomic import check_target, same_file
 from unscratch.files.paths import native
 from unscratch.files.photo import Photo
+from unscratch.store.gate import Gate
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,18 @@ class FileJob:
     overwrite: bool = False
     project: Path | None = None
     """Where to keep the repairs as a project too."""
+    original: Path | None = None
+    """What to read instead, if the source is an earlier output and its original was kept."""
+    expected: FileState | None = None
+    """What the target is taken to hold. Anything else that is found there is kept."""
 
     @property
-    def written(self) -> Path:
-        """Where the output's bytes are once it has been saved."""
-        return self.target
+    def is_in_place(self) -> bool:
+        return same_file(self.source, self.target)
+
+    def as_found(self) -> "FileJob":
+        """Expecting at the target what is there now."""
+        return replace(self, expected=FileState.of(self.target, hashed=False))
 
     def check(self) -> None:
         pictures.writer_for(self.target)
@@ -40,9 +49,9 @@ class FileJob:
     def read(self) -> Photo:
         """The photo, unless the order cannot be carried out safely."""
         self.check()
-        photo = pictures.read(self.source)
+        photo = pictures.read(self.original or self.source)
         lost = pictures.losses(self.target, photo)
-        if lost and same_file(self.source, self.target):
+        if lost and self.is_in_place:
             raise InputError(
                 f"Replacing '{self.source}' would lose part of it for good, so choose another "
                 f"output ({lost[0].rstrip('.')})."
@@ -50,19 +59,21 @@ class FileJob:
         return photo
 
     def save(self, photo: Photo) -> list[str]:
-        """Gives sentences about what the target does not hold."""
-        lost = pictures.write_through(self._output(), self.target, photo.pixels, photo)
+        """Gives sentences about what the target does not hold, and what was kept."""
+        said: list[str] = []
+        lost = pictures.write_through(self._output(said), self.target, photo.pixels, photo)
         if not photo.is_lossy and (warning := pictures.lossiness(self.target, photo)):
             lost.append(warning)
-        return lost
+        return lost + said
 
     def save_unchanged(self, photo: Photo) -> list[str]:
         kind, _ = pictures.writer_for(self.target)
-        if not (photo.is_lossy and kind.name == photo.format):
+        if not ((photo.is_lossy or self.is_in_place) and kind.name == photo.format):
             return self.save(photo)
-        with self._output() as partial:  # Compressing it again would change it.
-            shutil.copyfile(native(self.source), partial)
-        return []
+        said: list[str] = []
+        with self._output(said) as partial:  # Compressing it again would change it.
+            shutil.copyfile(native(self.original or self.source), partial)
+        return said
 
-    def _output(self) -> AbstractContextManager[Path]:
-        return replacing(self.target)
+    def _output(self, said: list[str]) -> AbstractContextManager[Path]:
+        return Gate().replacing(self.target, self.expected, said)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from unscratch.files import pictures
 from unscratch.files.atomic import reason
+from unscratch.files.clutter import is_system_folder
 from unscratch.files.paths import for_walking
+from unscratch.project.names import ORIGINAL, is_project, unlabelled
 
 _MASK_ENDINGS = ("-mask", "_mask", ".mask", " mask")
-_SYSTEM_FOLDERS = {"@eadir", "__macosx", "$recycle.bin", "#recycle", "system volume information"}
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini"}
 _NAMES_SHOWN = 30
 
@@ -39,13 +40,18 @@ def list_folder(folder: Path, skipped: Collection[Path | None] = ()) -> Listing:
         here = Path(parent).relative_to(root)
         found, folders[:] = sorted(folders), []
         for name in found:
-            if name.lower() in _SYSTEM_FOLDERS or folder / here / name in skipped:
+            if is_system_folder(name) or folder / here / name in skipped:
                 continue
             if name[0] == "." or Path(parent, name).is_symlink():
                 listing.skipped_files.append(here / name)
             else:
                 folders.append(name)
+        present = set(files)
         for name in sorted(files):
+            # Repairing it would undo the keeping, or make the same output twice.
+            if (replaced := unlabelled(Path(name), ORIGINAL)) and replaced.name in present:
+                listing.skipped_files.append(here / name)
+                continue
             if _is_picture(Path(parent, name)):
                 listing.pictures.append(here / name)
             elif not _is_clutter(name.lower()):
@@ -62,8 +68,8 @@ def skipped_message(names: list[Path]) -> str:
     shown = sorted(sorted(names, key=ranks.__getitem__)[:_NAMES_SHOWN])
     rest = f" and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
     return (
-        "Passed over, as hidden, a link to a folder, a camera's raw file or no picture by its "
-        f"name: {', '.join(map(str, shown))}{rest}."
+        "Passed over, as hidden, a link to a folder, a kept original, a camera's raw file or no "
+        f"picture by its name: {', '.join(map(str, shown))}{rest}."
     )
 
 
@@ -107,7 +113,7 @@ def _is_picture(path: Path) -> bool:
 
 def _is_clutter(name: str) -> bool:
     """What systems and Unscratch itself keep beside photos."""
-    if name.startswith(("._", ".unscratch-")) or name.endswith(".unscratch"):
+    if name.startswith(("._", ".unscratch-")) or is_project(Path(name)):
         return True
     is_hidden = name[0] == "." and not name.endswith(pictures.READABLE_EXTENSIONS)
     return is_hidden or name in _SYSTEM_FILES

@@ -36,5 +36,5 @@ def needed(job: FileJob) -> int:
         width, height, bytes_per_pixel = pictures.measure(job.source)
     except InputError:
         return WORKER  # It will fail as soon as it is tried.
-    copies = _COPIES + (job.project is not None) + pictures.writer_for(job.target)[1].working_copies
+    copies = _COPIES + pictures.writer_for(job.target)[1].working_copies
     return WORKER + int(width * height * (bytes_per_pixel * copies + _MASK_BYTES))

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from unscratch.batch.file_job import FileJob
+from unscratch.store.index import Output
 
 
 class State(Enum):
@@ -20,6 +21,8 @@ class Outcome(NamedTuple):
     state: State
     messages: tuple[str, ...] = ()
     proposals: int = 0
+    output: Output | None = None
+    """What was written, for the batch to record."""
 
 
 def failure(job: FileJob, message: str) -> Outcome:

@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from unscratch.batch.file_job import FileJob
-from unscratch.batch.journal import Journal
 from unscratch.batch.listing import caseless, list_folder, paired
 from unscratch.batch.outcome import Outcome, failure
 from unscratch.batch.restore_file import FileRecipe
-from unscratch.document.work import PROJECT_EXTENSION
+from unscratch.batch.resuming import Progress
 from unscratch.errors import InputError
 from unscratch.files import pictures
 from unscratch.files.atomic import same_file
 from unscratch.files.masks import read_mask
 from unscratch.files.paths import is_folder
+from unscratch.project.names import PROJECT_EXTENSION
+from unscratch.store.store import Store
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +57,9 @@ def plan(batch: Batch) -> BatchPlan:
     names, skipped_files, unlisted = list_folder(source, {target, masks})
     failures = _failures(source, unlisted)
     if source == target:
-        ours = Journal(target, batch.recipe).outputs_among([source / name for name in names])
+        ours = Progress(Store(), target, batch.recipe).outputs_among(
+            [source / name for name in names]
+        )
         names = [name for name in names if source / name not in ours]
     if masks == source:
         pairs = paired(names, names, source, beside_photos=True)

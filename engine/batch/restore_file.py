@@ -8,14 +8,12 @@ from typing import NamedTuple
 from unscratch.batch.file_job import FileJob
 from unscratch.detection.findings import checked_sensitivity
 from unscratch.document import edits
-from unscratch.document.origin import Origin, checksum
+from unscratch.document.origin import Identity
 from unscratch.document.review import proposals_of
 from unscratch.document.selection import Selection
-from unscratch.document.status import Status
-from unscratch.document.work import Project, Work
+from unscratch.document.work import Work
 from unscratch.driver.run import GRAIN
-from unscratch.files.atomic import same_file
-from unscratch.files.masks import mask_hint, read_mask, write_mask
+from unscratch.files.masks import mask_hint, read_mask
 from unscratch.files.photo import Photo
 from unscratch.finishing.fading import Fading
 from unscratch.finishing.finish import Finish
@@ -25,9 +23,9 @@ from unscratch.inpainters.registry import method_named
 from unscratch.pipeline.automatic import find_and_repair, repaired_area
 from unscratch.pipeline.rendering import repaired
 from unscratch.pipeline.repairing import changes_everything, with_pending_done
-from unscratch.project.file import save_project
-from unscratch.project.manifest import fingerprint
 from unscratch.recipe import Recipe
+from unscratch.store.gate import Gate
+from unscratch.store.identity import identity_of
 
 Progress = Callable[[float], None]
 
@@ -36,6 +34,9 @@ class Restored(NamedTuple):
     sentences: list[str]
     """What the photo's owner should be told."""
     proposals: int
+    work: Work
+    identity: Identity | None
+    """Of the photo, if the job has a project."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +102,7 @@ def restore_file(
             photo.pixels, work, cancel, threads=threads, on_progress=on_progress
         )
 
-    original = None if job.project is None else replace(photo, pixels=photo.pixels.copy())
+    identity = None if job.project is None else identity_of(photo)
     photo = repaired(photo, work, in_place=True)
     finish, is_repaired = _finish(photo, recipe), any(fill.where for fill in work.fills)
     sentences += work.latest_search.findings.notes if work.latest_search else ()
@@ -117,11 +118,8 @@ def restore_file(
     else:
         sentences += job.save(finish.applied(photo))
     if job.saved_mask is not None:
-        write_mask(job.saved_mask, repaired_area(work).dense())
-    if original is not None:
-        project = Project(original, Origin.of(job.source), replace(work, finish=finish))
-        _save_project(job, project, searches)
-    return Restored(sentences, proposals)
+        sentences += Gate().write(job.saved_mask, repaired_area(work).dense())
+    return Restored(sentences, proposals, replace(work, finish=finish), identity)
 
 
 def _finish(photo: Photo, recipe: FileRecipe) -> Finish:
@@ -131,13 +129,3 @@ def _finish(photo: Photo, recipe: FileRecipe) -> Finish:
         return finish
     fading = Fading.of(photo.pixels, is_cmyk=photo.is_cmyk)
     return replace(finish, tone=Tone(float(recipe.unfade), fading, recipe.print_kind))
-
-
-def _save_project(job: FileJob, project: Project, searched: bool) -> None:
-    """An output that replaces its photo has not yet done so, and the project takes a copy."""
-    assert job.project is not None
-    status = Status.of_batch(job.target, project.work, fingerprint(project.work), searched)
-    if status.export is not None:  # A batch has yet to give the output its name.
-        status = replace(status, export=replace(status.export, sha256=checksum(job.written)))
-    link = not same_file(job.source, job.target)
-    save_project(job.project, status.stored_in(project, job.project), link)

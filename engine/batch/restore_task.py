@@ -9,11 +9,19 @@ from pathlib import Path
 from unscratch.batch import memory
 from unscratch.batch.file_job import FileJob
 from unscratch.batch.outcome import Outcome, State, failure
-from unscratch.batch.restore_file import FileRecipe, restore_file
+from unscratch.batch.restore_file import FileRecipe, Restored, restore_file
+from unscratch.document.origin import FileState, Origin
+from unscratch.document.project import Contents
+from unscratch.document.status import ExportRecord, Status
 from unscratch.errors import error_message
+from unscratch.files import pictures
 from unscratch.files.atomic import discard, staging
 from unscratch.files.photo import Photo
 from unscratch.inpainters.registry import method_named
+from unscratch.project.encoding import fingerprint
+from unscratch.project.file import Header, write_project
+from unscratch.store.identity import identity_of
+from unscratch.store.index import Output
 
 
 @dataclass(frozen=True)
@@ -21,17 +29,22 @@ class RestoreTask:
     job: FileJob
     recipe: FileRecipe
     partial: Path
+    partial_project: Path | None = None
 
     def run(self, threads: int, cancel: threading.Event | None = None) -> Outcome:
         staged = _StagedJob(**vars(self.job), partial=self.partial)
         try:
-            messages, proposals = restore_file(staged, self.recipe, threads, cancel=cancel)
+            source = FileState.of(self.job.original or self.job.source)
+            restored = restore_file(staged, self.recipe, threads, cancel=cancel)
+            record = self._record(source, restored)
+            stamp = self._stage_project(restored, record)
         except CancelledError:
             raise
         except Exception as error:
             return self.failed(error_message(error))
         state = State.UNCHANGED if staged.unchanged.is_set() else State.RESTORED
-        return Outcome(self.job, state, tuple(messages), proposals)
+        output = Output(record, self.job.source, stamp)
+        return Outcome(self.job, state, tuple(restored.sentences), restored.proposals, output)
 
     def failed(self, message: str) -> Outcome:
         return failure(self.job, message)
@@ -39,21 +52,38 @@ class RestoreTask:
     def memory(self) -> int:
         return memory.needed(self.job)
 
+    def _record(self, source: FileState | None, restored: Restored) -> ExportRecord:
+        written = FileState.of(self.partial) or FileState(None)
+        pixels = identity_of(pictures.read(self.partial)) if self.job.is_in_place else None
+        shown = "" if self.job.project is None else fingerprint(restored.work)
+        return ExportRecord(self.job.target, written, shown, source, pixels=pixels)
+
+    def _stage_project(self, restored: Restored, record: ExportRecord) -> str | None:
+        """Give its stamp."""
+        job, partial = self.job, self.partial_project
+        if job.project is None or partial is None:
+            return None
+        origin = Origin(
+            job.source.name, job.original or job.source, record.source, restored.identity
+        )
+        header = Header(job.project, origin, Status(exports=(record,)).after(restored.work))
+        discard(partial)
+        contents = Contents(restored.work)
+        return write_project(
+            job.project, header, contents, place=lambda at: staging(at, partial)
+        ).stamp
+
 
 @dataclass(frozen=True, kw_only=True)
 class _StagedJob(FileJob):
     partial: Path
     unchanged: threading.Event = field(default_factory=threading.Event)
 
-    @property
-    def written(self) -> Path:
-        return self.partial
-
     def save_unchanged(self, photo: Photo) -> list[str]:
         self.unchanged.set()
         return super().save_unchanged(photo)
 
-    def _output(self) -> AbstractContextManager[Path]:
+    def _output(self, said: list[str]) -> AbstractContextManager[Path]:
         discard(self.partial)  # A worker that died may have begun it.
         return staging(self.target, self.partial)
 

@@ -4,20 +4,20 @@ import threading
 from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
-from pathlib import Path
 
 from unscratch.batch.cluster import connected, run_on_cluster
 from unscratch.batch.file_job import FileJob
-from unscratch.batch.journal import Journal
 from unscratch.batch.listing import skipped_message
 from unscratch.batch.local import run_locally
 from unscratch.batch.outcome import Outcome, State, failure, left_proposals
 from unscratch.batch.plan import Batch, BatchPlan
 from unscratch.batch.restore_task import RestoreTask, with_absolute_paths
+from unscratch.batch.resuming import Progress
 from unscratch.detection import backbone
 from unscratch.errors import InputError
-from unscratch.files.atomic import check_folder, commit, discard, partial_for, remove_abandoned
+from unscratch.files.atomic import check_folder, discard, partial_for, remove_abandoned
 from unscratch.files.paths import native
+from unscratch.store.store import Store
 
 
 def run_batch(
@@ -45,20 +45,25 @@ def run_batch(
                 native(folder).mkdir(parents=True, exist_ok=True)
                 remove_abandoned(native(folder))
 
-        journal, recipe = Journal(batch.target, batch.recipe), with_absolute_paths(batch.recipe)
+        store, recipe = Store(), with_absolute_paths(batch.recipe)
+        progress = Progress(store, batch.target, batch.recipe)
         tasks: dict[FileJob, RestoreTask] = {}
-        for job in plan.file_jobs:
+        for planned in plan.file_jobs:
             try:
-                if journal.is_finished(job) and not batch.redo:
-                    yield Outcome(job, State.KEPT)
+                if (job := progress.remaining(planned, batch.redo)) is None:
+                    yield Outcome(planned, State.KEPT)
                     continue
-                if job.project and journal.is_foreign(job.project) and not batch.redo:
+                if job.project and job.is_in_place and store.header(job.source):
+                    job = replace(job, project=store.places.of(job.source))
+                if progress.is_foreign(job) and not batch.redo:
                     on_notice(f"'{job.project}' may hold your own work, so it is left as it is.")
                     job = replace(job, project=None)
-                tasks[job] = RestoreTask(job, recipe, partial_for(job.target))
-                stack.callback(discard, tasks[job].partial)
+                partials = [partial_for(path) for path in (job.target, job.project) if path]
+                tasks[job] = RestoreTask(job, recipe, *partials)
+                for partial in partials:
+                    stack.callback(discard, partial)
             except InputError as error:
-                yield failure(job, str(error))
+                yield failure(planned, str(error))
 
         if client is None:
             if batch.recipe.detects and any(job.mask is None for job in tasks):
@@ -67,17 +72,26 @@ def run_batch(
         else:
             outcomes = run_on_cluster(client, [*tasks.values()], batch.jobs, cancel, on_notice)
         for outcome in stack.enter_context(closing(outcomes)):
-            yield _committed(outcome, tasks[outcome.job].partial, journal)
+            yield _committed(outcome, tasks[outcome.job], store, progress, batch.redo)
 
 
-def _committed(outcome: Outcome, partial: Path, journal: Journal) -> Outcome:
-    if outcome.state is not State.FAILED:
-        journal.record(outcome.job, partial)
-        try:
-            commit(partial, outcome.job.target)
-        except InputError as error:
-            return failure(outcome.job, str(error))
-    return outcome
+def _committed(
+    outcome: Outcome, task: RestoreTask, store: Store, progress: Progress, redo: bool
+) -> Outcome:
+    """The record comes first and the picture last, so that a kill in between loses nothing."""
+    job, output = outcome.job, outcome.output
+    if output is None:
+        return outcome
+    try:
+        is_foreign = progress.is_foreign(job)  # Someone may have begun work on it meanwhile.
+        record = replace(output.record, recipe=progress.recipe_of(job))
+        store.index.add_output(output._replace(record=record))
+        if job.project and task.partial_project and (redo or not is_foreign):
+            store.replace_project(task.partial_project, job.project, is_foreign)
+        said = store.gate.commit(task.partial, job.target, job.expected)
+    except InputError as error:
+        return failure(job, str(error))
+    return outcome._replace(messages=(*outcome.messages, *said))
 
 
 def short_name(outcome: Outcome, batch: Batch) -> str:

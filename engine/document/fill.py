@@ -7,8 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from unscratch.arrays import Box, Mask, Pixels
+from unscratch.arrays import Box, Indices, Mask, Pixels
 from unscratch.document.selection import TILE, Key, Selection, keys_in, tile_box
+
+_MOST_REMEMBERED = 2048  # Pixels of a tile. Their places take 8 bytes each.
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +95,33 @@ class Fill:
 
     def paste(self, key: Key, crop: Pixels, box: Box) -> None:
         """Write one tile's values into a crop that covers `box`."""
-        rows, columns = np.divmod(np.flatnonzero(self.where.tile(key)), TILE)
-        rows += key[0] * TILE - box.top
-        columns += key[1] * TILE - box.left
-        inside = (rows >= 0) & (rows < box.shape[0]) & (columns >= 0) & (columns < box.shape[1])
-        np.atleast_3d(crop)[rows[inside], columns[inside]] = self.values[key][inside]
+        rows, columns, around = self._places.get(key) or self._placed(key)
+        values = self.values[key]
+        if box.overlap(around) != around:
+            inside = (rows >= box.top) & (rows < box.bottom)
+            inside &= (columns >= box.left) & (columns < box.right)
+            rows, columns, values = rows[inside], columns[inside], values[inside]
+        crop[rows - box.top, columns - box.left] = values if crop.ndim > 2 else values[:, 0]
+
+    def reaches(self, key: Key, box: Box) -> bool:
+        """False if it is known to have nothing in that part of a tile."""
+        if key not in self._places:
+            return True
+        top, left, bottom, right = self._places[key][2]
+        return top < box.bottom and box.top < bottom and left < box.right and box.left < right
+
+    @cached_property
+    def _places(self) -> dict[Key, tuple[Indices, Indices, Box]]:
+        return {}
+
+    def _placed(self, key: Key) -> tuple[Indices, Indices, Box]:
+        """Those of a dab are remembered, since a tile may lie under hundreds."""
+        rows, columns = np.divmod(np.flatnonzero(self.where.tile(key)).astype(np.int32), TILE)
+        rows, columns = rows + key[0] * TILE, columns + key[1] * TILE
+        around = Box(int(rows[0]), int(columns.min()), int(rows[-1]) + 1, int(columns.max()) + 1)
+        if len(rows) <= _MOST_REMEMBERED:
+            self._places[key] = rows, columns, around
+        return rows, columns, around
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +138,7 @@ class Picture:
     def crop(self, box: Box) -> Pixels:
         """Do not write to it: where no fill reaches, it is a view of the original."""
         parts = [(fill, key) for key in keys_in(box) for fill in self._by_tile.get(key, ())]
+        parts = [(fill, key) for fill, key in parts if fill.reaches(key, box)]
         crop = self.original[box.slices].copy() if parts else self.original[box.slices]
         for fill, key in parts:
             fill.paste(key, crop, box)

@@ -12,12 +12,25 @@ class Edit(NamedTuple):
     """As the edit left it. It shares with its neighbours every pixel that did not change."""
 
 
+class Timeline(NamedTuple):
+    """A history at one moment. The first edit has no name, and is the state that it began in."""
+
+    edits: tuple[Edit, ...]
+    place: int
+
+
 class History:
     """A line of edits, and a place on it."""
 
-    def __init__(self, work: Work) -> None:
-        self._edits = [Edit("", work)]
-        self._index = 0
+    def __init__(self, work: Work, timeline: Timeline | None = None) -> None:
+        """A timeline is taken up only if it has led to this work."""
+        if timeline is None or timeline.edits[timeline.place].work is not work:
+            timeline = Timeline((Edit("", work),), 0)
+        self._edits, self._index = list(timeline.edits), timeline.place
+
+    @property
+    def timeline(self) -> Timeline:
+        return Timeline(tuple(self._edits), self._index)
 
     @property
     def work(self) -> Work:

@@ -1,34 +1,43 @@
-"""How far a photo has come: whether it was checked, and where it was last exported."""
+"""How far a photo has come: whether it was checked, and where it was exported."""
 
-import contextlib
-import os
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePath
-from typing import Any
+from pathlib import Path
 
-from unscratch.document.origin import checksum
-from unscratch.document.tally import Tally, tally_of
-from unscratch.document.work import Extra, Project, Work
+from unscratch.document.origin import FileState, Identity
+from unscratch.document.tally import Tally
+from unscratch.document.work import Repair, Work
 from unscratch.finishing.finish import Finish
+from unscratch.finishing.framing import Framing
 
-NAME = "status"
-"""Among a project's extras."""
+_MOST_EXPORTS = 24  # Records for one photo. The oldest are forgotten, and their files left alone.
 
 
 @dataclass(frozen=True)
 class ExportRecord:
-    """A picture that was written from a project."""
+    """A picture that was written: where to, and from what."""
 
     path: Path
+    written: FileState
     fingerprint: str
-    """Of the work that it shows."""
-    sha256: str | None
+    """Of the work that it shows. It is empty if it shows an earlier scan of the same name."""
+    source: FileState | None = None
+    """Of the photo's own file. None before version 3."""
     quality: int | None = None
     longest_side: int | None = None
+    recipe: str | None = None
+    """A digest of the settings and mask of the batch that made it."""
+    pixels: Identity | None = None
+    """Only if it took the photo's place, so that it is not taken for a new scan once tagged."""
+    has_own_tags: bool = False
+    """It was tagged in the photo's place, so its tags are newer than the original's."""
+    is_complete: bool = True
+    """A record is stored before its picture appears, so that a kill cannot come between them."""
+    is_present: bool = True
+    """Whether a file was at its path when the record was read."""
 
     def is_intact(self) -> bool:
         """Whether the file is still as it was written, so that replacing it loses nothing."""
-        return self.sha256 is not None and checksum(self.path) == self.sha256
+        return self.written.is_at(self.path)
 
 
 @dataclass(frozen=True)
@@ -37,56 +46,42 @@ class Status:
     found_nothing: bool = False
     """An automatic search has been made, and left nothing to repair."""
     by_hand: bool = False
-    export: ExportRecord | None = None
+    exports: tuple[ExportRecord, ...] = ()
+    """The newest last."""
     tally: Tally | None = None
-    """As of the last save. Release 0.2.0 kept none."""
+    """As of the last save. Projects before version 3 have none."""
 
-    @classmethod
-    def of_batch(cls, output: Path, work: Work, fingerprint: str, searched: bool) -> "Status":
-        """For work whose picture has just been written to `output`."""
-        export = ExportRecord(output.absolute(), fingerprint, checksum(output))
-        return cls(found_nothing=searched and not work.repairs, export=export).counted(work)
+    @property
+    def export(self) -> ExportRecord | None:
+        """The newest that is still there."""
+        return next((r for r in reversed(self.exports) if r.is_complete and r.is_present), None)
 
-    @classmethod
-    def parse(cls, data: Any, project_path: Path) -> "Status":
-        """What cannot be understood is left at its default, and so is an export that is gone."""
-        if not isinstance(data, dict):
-            return cls()
-        export = None
-        with contextlib.suppress(KeyError, TypeError, ValueError, OSError):
-            entry = data["export"]
-            path = Path(os.path.normpath(project_path.absolute().parent / entry["path"]))
-            quality, side = (entry[key] and int(entry[key]) for key in ("quality", "longest_side"))
-            if path.is_file():
-                export = ExportRecord(
-                    path, str(entry["fingerprint"]), entry["sha256"], quality, side
-                )
-        checked, found_nothing, by_hand = (
-            data.get(key) is True for key in ("checked", "found_nothing", "by_hand")
+    @property
+    def replacements(self) -> list[ExportRecord]:
+        """The exports that took the photo's place, the newest first."""
+        return [record for record in reversed(self.exports) if record.pixels is not None]
+
+    def after(self, work: Work, turn: int = 1) -> "Status":
+        """`turn` is one that the file's own tag asks for, which is nobody's edit."""
+        is_finished = work.finish != Finish(Framing(orientation=turn))
+        touched = work.mask or work.hidden or work.protected or is_finished
+        return replace(
+            self,
+            found_nothing=work.search is not None and not (work.repairs or work.mask),
+            by_hand=bool(touched or any(map(_is_by_hand, work.repairs))),
         )
-        tally = None
-        with contextlib.suppress(KeyError, TypeError, ValueError, OverflowError):
-            tally = Tally(*map(int, data["tally"]))
-        return cls(checked, found_nothing, by_hand, export, tally)
 
-    def counted(self, work: Work) -> "Status":
-        return replace(self, tally=tally_of(work.without_pending()))
-
-    def after(self, work: Work) -> "Status":
-        corrected = any(each.search is None or each.search.rejected for each in work.repairs)
-        touched = work.mask or work.hidden or work.protected or work.finish != Finish()
-        return replace(self, by_hand=bool(corrected or touched))
-
-    def stored_in(self, project: Project, project_path: Path) -> Project:
-        """The project, to be saved at that path."""
-        data = vars(self) | {"export": self.export and _described(self.export, project_path)}
-        return replace(project, extras={**project.extras, NAME: Extra(data)})
+    def with_export(self, record: ExportRecord) -> "Status":
+        """Until a record is complete, those of the file that it is to replace stay too."""
+        others = [
+            each
+            for each in self.exports
+            if each.path != record.path or (not record.is_complete and each.is_intact())
+        ]
+        while len(others) >= _MOST_EXPORTS:
+            others.remove(next((each for each in others if each.pixels is None), others[0]))
+        return replace(self, exports=(*others, record))
 
 
-def _described(export: ExportRecord, project_path: Path) -> dict[str, Any]:
-    """By a relative path, which stays true when a folder moves with its exports."""
-    try:
-        path = PurePath(os.path.relpath(export.path, project_path.absolute().parent))
-    except ValueError:  # It is on another of Windows' drives.
-        path = export.path
-    return vars(export) | {"path": path.as_posix()}
+def _is_by_hand(repair: Repair) -> bool:
+    return repair.search is None or bool(repair.search.rejected or repair.search.accepted)

@@ -1,27 +1,21 @@
 """Everything done to a photo at one moment: its mask, its stack of repairs and its finish."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numpy.typing import NDArray
-
-from unscratch.arrays import Box, Pixels
+from unscratch.arrays import Box
 from unscratch.document.fill import Fill
 from unscratch.document.manual import STAIN, is_manual
-from unscratch.document.origin import Origin
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
 from unscratch.document.shapes import enclosed
 from unscratch.document.steering import Steering
-from unscratch.files.photo import Photo
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import corners_of, inverse, moved
 from unscratch.recipe import Recipe
 
-PROJECT_EXTENSION = ".unscratch"
 PROTECTED = "That part of the photo is protected, so it is left alone."
 
 
@@ -202,29 +196,3 @@ class Work:
                 rest = replace(repair, mask=repair.mask - area, fill=fill)
                 work = work.swapped(repair, rest if fill.where else None)
         return work
-
-
-@dataclass(frozen=True, eq=False)
-class Extra:
-    """What another feature keeps with a project. Neither part may be changed once given."""
-
-    data: Any = None
-    """Anything that JSON holds."""
-    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
-    """Of numbers or booleans."""
-
-
-@dataclass(frozen=True)
-class Project:
-    photo: Photo
-    origin: Origin
-    work: Work
-    notes: tuple[str, ...] = ()
-    """Sentences to show on opening."""
-    reference: Pixels | None = field(default=None, repr=False)
-    """The same picture without damage, against which methods are scored."""
-    extras: Mapping[str, Extra] = field(default_factory=dict)
-
-
-def is_project(path: Path) -> bool:
-    return path.suffix.lower() == PROJECT_EXTENSION

@@ -128,7 +128,8 @@ def write(
 
     Notes
     -----
-    A file that is already there is replaced, by renaming, so a failure leaves it whole.
+    A file that is already there is replaced, by renaming, so a failure leaves it whole. If a
+    project depends on it, it is first kept as "NAME (original).EXT", and a sentence says so.
 
     Examples
     --------
@@ -140,8 +141,6 @@ def write(
     >>> unscratch.write("fixed.png", pixels, like=scan)
     ['PNG cannot hold the infrared channel.']
     """
-    if quality is not None and not (isinstance(quality, Integral) and 1 <= quality <= 100):
-        raise InputError(f"The quality must be a whole number from 1 to 100, not {quality!r}.")
     return write_through(replacing(path), path, pixels, like, quality)
 
 
@@ -153,6 +152,8 @@ def write_through(
     quality: int | None = None,
 ) -> list[str]:
     """`write`, with the caller's own stand-in for `replacing(path)`."""
+    if quality is not None and not (isinstance(quality, Integral) and 1 <= quality <= 100):
+        raise InputError(f"The quality must be a whole number from 1 to 100, not {quality!r}.")
     photo, lost = fitting.assembled(pixels, like)
     if quality is not None:
         photo = replace(photo, storage=replace(photo.storage, quality=int(quality)))

@@ -2,9 +2,15 @@
 
 from dataclasses import replace
 
+import cv2
+import numpy as np
+
+from unscratch.arrays import Pixels
 from unscratch.document.fill import Picture
+from unscratch.document.project import Project
 from unscratch.document.selection import Selection
-from unscratch.document.work import Project, Work
+from unscratch.document.work import Work
+from unscratch.files.metadata.portable import resized, with_scaled_resolution
 from unscratch.files.photo import Photo
 from unscratch.files.pictures import round_to_source_depth
 from unscratch.files.transparency import with_holes_filled
@@ -30,3 +36,25 @@ def repaired(photo: Photo, work: Work, in_place: bool = False) -> Photo:
     if photo.alpha is None:
         return photo
     return with_holes_filled(photo, Selection.union(*(fill.where for fill in fills)).dense())
+
+
+def reduced(photo: Photo, longest_side: int) -> Photo:
+    """It prints at the size that it did. The infrared and saved selections are left out."""
+    height, width = photo.pixels.shape[:2]
+    if (scale := longest_side / max(height, width)) >= 1:
+        return photo
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+
+    def averaged(values: Pixels) -> Pixels:
+        wide = values.astype(np.float32) if values.dtype == np.float16 else values
+        small = cv2.resize(np.ascontiguousarray(wide), size, interpolation=cv2.INTER_AREA)
+        return np.asarray(small, values.dtype)
+
+    small = replace(
+        photo,
+        pixels=averaged(photo.pixels),
+        alpha=None if photo.alpha is None else averaged(photo.alpha),
+        infrared=None,
+        extra_channels=None,
+    )
+    return with_scaled_resolution(resized(small, (width, height)), scale)

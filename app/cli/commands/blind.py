@@ -30,8 +30,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     from unscratch.batch.file_job import FileJob
     from unscratch.blind.api import blind_method_named, blind_steps
-    from unscratch.files.masks import write_mask
     from unscratch.files.pictures import round_to_source_depth
+    from unscratch.store.gate import Gate
 
     method = blind_method_named(arguments.method)
     blur = {} if arguments.blur is None else {"blur": arguments.blur}
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     kernel = Path(options.blur) if options.blur else None
     job = FileJob(
         arguments.input, arguments.output, kernel, arguments.save_mask, arguments.overwrite
-    )
+    ).as_found()
     photo = job.read()
 
     step = last_step(blind_steps(photo.pixels, method, options), "Restoring")
@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
             "No damage was found, so the picture is unchanged; for dust, try 'restore --detect'."
         )
     if job.saved_mask is not None:
-        write_mask(job.saved_mask, step.mask)
+        messages += Gate().write(job.saved_mask, step.mask)
     for message in messages:
         print_message(message)
     return DONE

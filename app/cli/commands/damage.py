@@ -44,8 +44,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from unscratch.files.atomic import check_target, same_file
-    from unscratch.files.masks import write_mask
-    from unscratch.files.pictures import LOSSY_EXTENSIONS, read, write, writer_for
+    from unscratch.files.pictures import LOSSY_EXTENSIONS, read, writer_for
+    from unscratch.store.gate import Gate
     from unscratch.synthetic.mixture import damaged, mixture_of
 
     given = {name: value for name in FLAGS if (value := getattr(arguments, name)) is not None}
@@ -57,9 +57,10 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("The damaged picture and its mask cannot be the same file.")
     photo = read(arguments.input)
     pixels, mask = damaged(photo.pixels, mixture)
-    if arguments.save_mask:
-        write_mask(arguments.save_mask, mask)
-    write(arguments.output, pixels, like=photo)
+    gate = Gate()
+    said = gate.write(arguments.save_mask, mask) if arguments.save_mask else []
+    for message in said + gate.write(arguments.output, pixels, like=photo):
+        print_message(message)
     if arguments.output.suffix.lower() in LOSSY_EXTENSIONS:
         print_message(
             "Lossy compression spreads the damage beyond its mask; PNG or TIFF would not."

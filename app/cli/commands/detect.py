@@ -29,9 +29,10 @@ def run(arguments: argparse.Namespace) -> int:
     from unscratch.document.selection import Selection
     from unscratch.document.work import Work
     from unscratch.files.atomic import check_target
-    from unscratch.files.masks import read_mask, write_mask
+    from unscratch.files.masks import read_mask
     from unscratch.files.pictures import read, writer_for
     from unscratch.pipeline.finding import find
+    from unscratch.store.gate import Gate
 
     checked_sensitivity(arguments.sensitivity)
     writer_for(arguments.output)
@@ -46,7 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
     for note in (*photo.notes, *search.findings.notes):
         print_message(note)
     mask = search.found.dense()
-    write_mask(arguments.output, mask)
+    for message in Gate().write(arguments.output, mask):
+        print_message(message)
     if share := mask.mean():
         print_message(f"Found damage over {100 * share:.2g} % of the picture.")
     else:

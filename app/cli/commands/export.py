@@ -28,27 +28,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--overwrite",
         action="store_true",
-        help="allow replacing the original photo, of which the project first takes a copy",
+        help="allow replacing the original photo, which is then kept as 'NAME (original).EXT'",
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from unscratch.album.export import ExportSettings, export
-    from unscratch.files.atomic import check_target, same_file
+    from unscratch.files.atomic import check_target
     from unscratch.files.pictures import writer_for
-    from unscratch.project.file import open_project, save_project, summary
+    from unscratch.store.export import ExportOrder, ExportSettings, export, is_photo
+    from unscratch.store.store import Store
 
-    path, output = arguments.project, arguments.output
+    path, output, store = arguments.project, arguments.output, Store()
     settings = ExportSettings(quality=arguments.quality, longest_side=arguments.size)
     settings.check()
     if writer_for(output)[0].name != "JPEG" and settings.quality is not None:
         raise InputError(f"--quality is for JPEG, which '{output}' is not.")
     check_target(output, [path])
-    project = open_project(path)
-    original = project.origin.path
-    check_target(output, [original], arguments.overwrite)
-    if original is not None and same_file(output, original) and summary(path).is_linked:
-        save_project(path, project, link=False)
-    for message in (*project.notes, *export(project, output, settings)[1]):
+    checkout = store.open_project(path)
+    check_target(output, [output] * is_photo(checkout, output), arguments.overwrite)
+    exported = export(store, checkout, ExportOrder(output, settings, leaves_old_project=True))
+    for message in (*checkout.project.notes, *exported.messages):
         print_message(message)
     return DONE

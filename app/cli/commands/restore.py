@@ -36,10 +36,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     job = FileJob(
         arguments.input, arguments.output, arguments.mask, arguments.save_mask, arguments.overwrite
-    )
+    ).as_found()
     how = recipe(arguments, has_masks=arguments.mask is not None, detects=arguments.detect)
     with progress_bar("Restoring") as show:
-        messages, proposals = restore_file(job, how, on_progress=show)
+        messages, proposals, *_ = restore_file(job, how, on_progress=show)
     for message in messages:
         print_message(message)
     if proposals:

@@ -14,8 +14,9 @@ from unscratch.app.gui.storage.opener import Opener
 from unscratch.arrays import Box, Mask, Pixels
 from unscratch.document.fill import Fill
 from unscratch.document.origin import Origin
+from unscratch.document.project import Extra, Project
 from unscratch.document.selection import Selection
-from unscratch.document.work import Extra, Project, Repair, Work
+from unscratch.document.work import Repair, Work
 from unscratch.recipe import Recipe
 
 if TYPE_CHECKING:  # These load the plotting library, so they wait until they are wanted.
@@ -100,7 +101,7 @@ class CompareController(QObject):
                 work = Work(Selection.of(mask))
                 return Project(replace(photo, pixels=damaged), origin, work, reference=clean)
 
-            self._opener.take(make, saved=False)
+            self._opener.take(make)
 
         self._activity.start("Preparing", lambda task: picture.whole(), ask)
 

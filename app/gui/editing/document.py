@@ -9,8 +9,9 @@ from unscratch.arrays import Pixels
 from unscratch.document.fill import Picture
 from unscratch.document.history import History
 from unscratch.document.origin import Origin
+from unscratch.document.project import Contents, Extra, Project
 from unscratch.document.selection import Selection
-from unscratch.document.work import Extra, Preview, Project, Repair, Work
+from unscratch.document.work import Preview, Repair, Work
 from unscratch.files.photo import Photo
 
 
@@ -61,12 +62,26 @@ class Document(QObject):
         return Picture(self.photo.pixels, self.work.fills)
 
     @property
+    def contents(self) -> Contents:
+        return Contents(self.work, self.history.timeline, self.reference, self.extras)
+
+    @property
     def project(self) -> Project:
-        return Project(self.photo, self.origin, self.work, (), self.reference, self.extras)
+        return Project(self.photo, self.origin, self.work).holding(self.contents)
+
+    def is_holding(self, contents: Contents) -> bool:
+        return Contents(self.work, None, self.reference, self.extras).is_unchanged_from(contents)
+
+    def take(self, contents: Contents) -> None:
+        """Other work on the same photo, as when another window has saved some."""
+        self.history = History(contents.work, contents.timeline)
+        self.reference, self.extras = contents.reference, contents.extras
+        self._announce()
 
     def load(self, project: Project) -> None:
         self.is_open = True
-        self.photo, self.origin, self.history = project.photo, project.origin, History(project.work)
+        self.photo, self.origin = project.photo, project.origin
+        self.history = History(project.work, project.timeline)
         self.reference, self.extras = project.reference, project.extras
         self._draft = self._preview = None
         self._stack = (None, None, None)

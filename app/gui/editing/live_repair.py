@@ -63,7 +63,7 @@ class LiveRepair(QObject):
             self._document.discard()
 
     def _in_stack(self) -> Repair | None:
-        stack = reversed(self._document.work.repairs)
+        stack = () if self._number is None else reversed(self._document.work.repairs)
         return next((repair for repair in stack if repair.number == self._number), None)
 
     def _apply_when_idle(self) -> None:

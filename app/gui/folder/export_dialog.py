@@ -18,13 +18,13 @@ from PySide6.QtWidgets import (
 )
 
 from unscratch.album.album import Album, AlbumEntry, RepairState
-from unscratch.album.export import QUALITY, SIZE, ExportSettings
 from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.widgets.controls import plain_label, row
 from unscratch.app.gui.widgets.path_line import PathLine
 from unscratch.app.gui.wording import counted
 from unscratch.errors import InputError
 from unscratch.files.pictures import WRITABLE_FORMATS
+from unscratch.store.export import QUALITY, SIZE, ExportSettings
 
 _PROMISE = (
     "Nothing is replaced but a photo's own earlier export, and one that is up to date is skipped."

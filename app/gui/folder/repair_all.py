@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from unscratch.album.album import AlbumEntry
+from unscratch.album.working_copies import Snapshot
 from unscratch.app.gui.background import Task, logged_message, lower_priority
 from unscratch.app.gui.editing.activity import Job
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.preferences import Setting
-from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
+from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.wording import counted, listed
 from unscratch.document.search import DEFAULT_SENSITIVITY
@@ -163,20 +164,21 @@ class RepairAll(QObject):
         self._autosaver.save_now()
         entry, recipe, sensitivity = self.queue[0], self._recipe, self._sensitivity
         read, is_checked = self._autosaver.reader(entry), entry.status.checked
+        is_changed = entry.is_changed
 
         def repair(task: Task) -> _Outcome:
             from unscratch.pipeline.automatic import find_and_repair
 
-            if is_checked:
+            if is_checked and not is_changed:
                 return _Outcome()
             lower_priority(4)  # The repairs that the user is waiting for come first.
             snapshot = None
             try:
                 snapshot = read()
-                work = snapshot.project.work
-                if work.search or any(each.search for each in work.repairs):
-                    return _Outcome()  # The user got there first.
-                photo, cancel = snapshot.project.photo, task.cancelled
+                photo, work, cancel = snapshot.project.photo, snapshot.project.work, task.cancelled
+                was_passed = snapshot.copy.checkout.header.status.checked or work.repairs
+                if work.latest_search or (is_changed and was_passed):
+                    return _Outcome(snapshot)  # The user got there first.
                 done = find_and_repair(
                     photo, work, recipe, sensitivity, on_progress=task.report, cancel=cancel
                 )
@@ -205,6 +207,8 @@ class RepairAll(QObject):
                 autosaver.set_problem(entry, outcome.failure)
         elif outcome.snapshot is None or outcome.work is None:
             self._counts["left as they were"] += 1
+            if outcome.snapshot is not None:
+                autosaver.accept(entry, outcome.snapshot)
         elif autosaver.accept(entry, outcome.snapshot):
             self._store_result(entry, outcome.snapshot, outcome.work)
         else:  # It was worked on meanwhile.
@@ -213,15 +217,9 @@ class RepairAll(QObject):
         self._start_next() if self.queue else self._report()
 
     def _store_result(self, entry: AlbumEntry, snapshot: Snapshot, work: Work) -> None:
-        autosaver = self._autosaver
         found_nothing = len(work.repairs) == len(snapshot.project.work.repairs)
         self._counts["with nothing to repair" if found_nothing else "repaired"] += 1
-        entry.status = replace(entry.status, found_nothing=found_nothing)
-        if entry is autosaver.entry:
-            self._editor.document.do("Find and Repair", work)
-            autosaver.save_now()
-        else:
-            autosaver.put(entry, replace(snapshot.project, work=work))
+        self._autosaver.put(entry, snapshot, "Find and Repair", work)
 
     def _report(self) -> None:
         counts = [f"{number:,} {what}" for what, number in self._counts.most_common()]

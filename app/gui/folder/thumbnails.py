@@ -12,13 +12,14 @@ from PySide6.QtCore import QObject, QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import QImage, QPainter, QTransform
 
 from unscratch.album.album import AlbumEntry
+from unscratch.album.working_copies import Snapshot
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.display import Display
-from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
-from unscratch.document.work import is_project
+from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.errors import InputError
 from unscratch.files.photo import Photo
+from unscratch.project.names import is_project
 
 SIZE = QSize(224, 136)
 """Twice what the strip shows, for dense screens."""
@@ -154,7 +155,7 @@ def _whole(entry: AlbumEntry, read: Callable[[], Snapshot]) -> Photo:
 
 
 def _drawn(photo: Photo) -> QImage:
-    from unscratch.album.export import reduced
+    from unscratch.pipeline.rendering import reduced
 
     photo = reduced(photo, 2 * SIZE.width())
     return _fitted(Display(photo.pixels, photo.icc_profile, photo.is_cmyk).image(photo.pixels))

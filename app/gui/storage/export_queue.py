@@ -11,13 +11,11 @@ from unscratch.album.album import AlbumEntry
 from unscratch.app.gui.background import Task, logged_message
 from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.editing.document import Document
-from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
+from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.wording import counted
-from unscratch.document.status import ExportRecord
-from unscratch.errors import InputError
 
 if TYPE_CHECKING:  # Importing it would load the file formats before the window shows.
-    from unscratch.album.export import ExportSettings
+    from unscratch.store.export import Exported, ExportSettings
 
 
 class ExportRequest(NamedTuple):
@@ -26,19 +24,10 @@ class ExportRequest(NamedTuple):
     path: Path
     """The picture to write, or with `in_folder` the folder in which to find it a name."""
     in_folder: bool = False
-    earlier: ExportRecord | None = None
-    """What the path must still hold, since nobody has been asked about replacing it."""
-    after_autosave: bool = False
-    """It replaces the original, of which the project must first have its copy."""
+    is_unasked: bool = False
+    """Nobody has agreed to replace what is there."""
     known: tuple[str, ...] = ()
     """Sentences that the user has already been shown."""
-
-
-class _Outcome(NamedTuple):
-    snapshot: Snapshot | None = None
-    export: ExportRecord | None = None
-    messages: tuple[str, ...] = ()
-    failure: str = ""
 
 
 @dataclass
@@ -75,7 +64,7 @@ class ExportQueue(QObject):
         """They go ahead of any that are waiting."""
         self._requests[:0] = requests
         self._start_next()
-        if self._job is None and self._requests and not requests[0].after_autosave:
+        if self._job is None and requests and self._is_repairing(requests[0].entry):
             self._activity.message_posted.emit("The export will follow when the repairs are done.")
 
     def stop(self) -> None:
@@ -93,41 +82,21 @@ class ExportQueue(QObject):
         if self._job or (request := next(filter(self._is_due, self._requests), None)) is None:
             return
         self._requests.remove(request)
-        read, entry_copy = self._autosaver.reader(request.entry), replace(request.entry)
-        is_written = self._autosaver.is_written(request.entry)
+        autosaver, copy = self._autosaver, self._autosaver.copies.get(request.entry)
+        source = (
+            request.entry.path if copy is None else replace(copy.checkout, project=copy.project)
+        )
 
-        def write(task: Task) -> _Outcome:
-            from unscratch.album.export import export, export_into, is_up_to_date
+        def write(task: Task) -> "Exported | str":
+            from unscratch.store.export import ExportOrder, export
 
-            path = request.path
+            order = ExportOrder(
+                request.path, request.settings, request.in_folder, request.is_unasked
+            )
             try:
-                if request.after_autosave and not is_written:
-                    raise InputError("The original stays, since no copy of it could be kept.")
-                if (
-                    request.earlier is not None
-                    and path.exists()
-                    and not request.earlier.is_intact()
-                ):
-                    raise InputError(
-                        f"'{path.name}' has been changed since it was exported; "
-                        "choose Export As to replace it."
-                    )
-                if (
-                    request.in_folder
-                    and is_written
-                    and is_up_to_date(entry_copy, path, request.settings)
-                ):
-                    return _Outcome()
-                snapshot = read()
-                if request.in_folder:
-                    record, messages = export_into(
-                        path, entry_copy, snapshot.project, request.settings
-                    )
-                else:
-                    record, messages = export(snapshot.project, path, request.settings)
+                return export(autosaver.store, source, order)
             except Exception as error:
-                return _Outcome(failure=logged_message(error))
-            return _Outcome(snapshot, record, tuple(s for s in messages if s not in request.known))
+                return logged_message(error)
 
         done, total = len(self._tally), len(self._tally) + len(self._requests) + 1
         label = f"Exporting {done + 1:,} of {total:,}" if total > 1 else "Exporting"
@@ -139,29 +108,29 @@ class ExportQueue(QObject):
             self._activity.advance(self._job, done / total)
 
     def _is_due(self, request: ExportRequest) -> bool:
-        autosaver = self._autosaver
-        if (project := autosaver.in_memory(request.entry)) is not None and project.work.pending:
-            return False
-        return (
-            not request.after_autosave
-            or autosaver.is_written(request.entry)
-            or bool(autosaver.failure)
+        return not self._is_repairing(request.entry) and (
+            self._autosaver.is_written(request.entry)
+            or request.entry in self._autosaver.copies.failures
         )
 
-    def _take(self, request: ExportRequest, outcome: _Outcome) -> None:
+    def _is_repairing(self, entry: AlbumEntry) -> bool:
+        copy = self._autosaver.copies.get(entry)
+        return copy is not None and bool(copy.contents.work.pending)
+
+    def _take(self, request: ExportRequest, outcome: "Exported | str") -> None:
         tally = self._tally
-        if outcome.failure:
-            tally.failures.append(outcome.failure)
-        elif outcome.export is None:
-            tally.unchanged += 1
+        if isinstance(outcome, str):
+            tally.failures.append(outcome)
         else:
-            tally.written.append(outcome.export.path)
-            tally.messages.update(outcome.messages)
-            self._autosaver.set_status(
-                request.entry,
-                lambda status: replace(status, export=outcome.export),
-                outcome.snapshot,
-            )
+            if outcome.path is None:
+                tally.unchanged += 1
+            else:
+                tally.written.append(outcome.path)
+                tally.messages.update(
+                    each for each in outcome.messages if each not in request.known
+                )
+            if outcome.header is not None:
+                self._autosaver.take_header(request.entry, outcome.header)
         self._job = None
         self._start_next() if self._requests else self._report()
 

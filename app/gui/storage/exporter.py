@@ -14,10 +14,11 @@ from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.storage.export_queue import ExportQueue, ExportRequest
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.wording import counted
-from unscratch.document.work import PROJECT_EXTENSION, is_project
 from unscratch.files.atomic import same_file
 from unscratch.files.paths import exists
 from unscratch.finishing.finish import Finish
+from unscratch.finishing.framing import Framing
+from unscratch.project.names import PROJECT_EXTENSION, is_project
 
 PROJECTS = {"Unscratch project, with the photo inside": (PROJECT_EXTENSION,)}
 
@@ -42,14 +43,14 @@ class Exporter(QObject):
 
     def export(self) -> None:
         """Over the picture that was last exported, if there is one."""
-        from unscratch.album.export import ExportSettings
+        from unscratch.store.export import ExportSettings
 
         entry = self._autosaver.entry
         if entry is None or (last := entry.status.export) is None:
             self.export_as()
         else:
             settings = ExportSettings(None, last.quality, last.longest_side)
-            self.queue.add([ExportRequest(entry, settings, last.path, earlier=last)])
+            self.queue.add([ExportRequest(entry, settings, last.path, is_unasked=True)])
 
     def export_as(self) -> None:
         from unscratch.files.pictures import WRITABLE_FORMATS
@@ -57,8 +58,9 @@ class Exporter(QObject):
         entry = self._autosaver.entry
         last = entry and entry.status.export
         # A JPEG keeps all its untouched blocks, unless the whole print has been changed.
+        as_tagged = Finish(Framing(orientation=self._document.origin.turn))
         stays_jpeg = (
-            self._document.photo.format == "JPEG" and self._document.work.finish == Finish()
+            self._document.photo.format == "JPEG" and self._document.work.finish == as_tagged
         )
         ending = "-restored" + (".jpg" if stays_jpeg else self._lossless())
         suggestion = last.path if last else self._named(ending)
@@ -68,14 +70,10 @@ class Exporter(QObject):
 
     def export_to(self, path: Path, known: tuple[str, ...] = ()) -> None:
         """Without asking."""
-        from unscratch.album.export import ExportSettings
+        from unscratch.store.export import ExportSettings
 
         if (entry := self._autosaver.entry) is not None:
-            if embed := self._is_original(path):
-                self._autosaver.put(entry, self._document.project, embed=True)
-            self.queue.add(
-                [ExportRequest(entry, ExportSettings(), path, after_autosave=embed, known=known)]
-            )
+            self.queue.add([ExportRequest(entry, ExportSettings(), path, known=known)])
 
     def copy_project(self) -> None:
         suggestion = self._named("-copy" + PROJECT_EXTENSION)
@@ -86,8 +84,6 @@ class Exporter(QObject):
 
     def export_mask(self) -> None:
         """With nothing marked, the mask is all that the visible repairs replaced."""
-        from unscratch.files.masks import write_mask
-
         kinds = {"PNG": (".png",), "TIFF": (".tif", ".tiff")}
         path = questions.file_to_save(self._window, "Export Mask", self._named("-mask.png"), kinds)
         if path is None:
@@ -99,7 +95,7 @@ class Exporter(QObject):
 
         def write(task: Task) -> None:
             mask = work.mask or work.mask.union(*(repair.mask for repair in work.visible))
-            write_mask(path, mask.dense())
+            self._autosaver.store.gate.write(path, mask.dense())
 
         self._write(write, f"Exported the mask as '{path.name}'.")
 
@@ -129,10 +125,10 @@ class Exporter(QObject):
             self.when_safe(after)
 
     def _named(self, ending: str) -> Path:
-        from unscratch.album.export import stem_of
+        from unscratch.store.export import stem_of
 
         entry = self._autosaver.entry
-        return self.folder / ((stem_of(entry) if entry else "photo") + ending)
+        return self.folder / ((stem_of(entry.path) if entry else "photo") + ending)
 
     def _lossless(self) -> str:
         """The extension of a format that loses nothing."""
@@ -146,23 +142,16 @@ class Exporter(QObject):
         return original is not None and exists(path) and same_file(path, original)
 
     def _copy_project_to(self, path: Path) -> None:
-        from unscratch.project.file import save_project
-
-        entry, project = self._autosaver.entry, self._document.project
-        if entry is not None and same_file(path, entry.project):
-            self._autosaver.put(entry, project, embed=True)
+        autosaver, project = self._autosaver, self._document.project
+        if autosaver.entry is not None and same_file(path, autosaver.entry.project):
+            autosaver.embed()
             return
 
         def write(task: Task) -> None:
             from unscratch.pipeline.repairing import with_pending_done
 
-            save_project(
-                path,
-                replace(
-                    project,
-                    work=with_pending_done(project.photo.pixels, project.work, task.cancelled),
-                ),
-            )
+            work = with_pending_done(project.photo.pixels, project.work, task.cancelled)
+            autosaver.store.write_copy(path, replace(project, work=work))
 
         self._write(write, f"Exported '{path.name}', which holds the photo and your work on it.")
 
@@ -183,7 +172,7 @@ class Exporter(QObject):
         from unscratch.files.pictures import losses, lossiness
 
         question = f"Replace the original, '{path.name}'?"
-        detail = "The project beside it will hold the only copy of the original."
+        detail = "The original will be kept beside it, with '(original)' added to its name."
         if self._is_original(path) and not questions.choose(
             self._window, question, detail, "Replace the Original"
         ):

@@ -1,29 +1,27 @@
 """Opens photos, projects, folders and masks in the background, and moves between photos."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, QStandardPaths, Signal
+from PySide6.QtCore import QEvent, QObject, QStandardPaths, Signal
 from PySide6.QtWidgets import QWidget
 
 from unscratch.album.album import Album, AlbumEntry
+from unscratch.album.working_copies import Snapshot, WorkingCopy
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.dialogs import questions
 from unscratch.app.gui.editing.activity import Job
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.loading import load_engine
 from unscratch.app.gui.panels.welcome import SAMPLE
-from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
+from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.storage.read_ahead import Loaded, ReadAhead
-from unscratch.document.history import History
+from unscratch.document.project import Project
 from unscratch.document.selection import Selection
-from unscratch.document.work import PROJECT_EXTENSION, Project
 from unscratch.files.paths import is_folder
+from unscratch.project.names import PROJECT_EXTENSION
 
-_HISTORIES = 5  # So many photos that were left can still be undone on coming back.
 _BOOKMARKS = 30
 
 
@@ -50,9 +48,9 @@ class Opener(QObject):
         self._request: _Request | None = None
         self._job: Job | None = None
         self._direction = 1
-        self._histories: OrderedDict[AlbumEntry, tuple[int, History]] = OrderedDict()
         self._read_ahead = ReadAhead(autosaver, editor.activity)
         self._read_ahead.arrived.connect(self._advance)
+        window.installEventFilter(self)
 
     @property
     def wanted(self) -> AlbumEntry | None:
@@ -79,11 +77,18 @@ class Opener(QObject):
         folder = Path(QStandardPaths.writableLocation(pictures))
         return folder if is_folder(folder) else Path.home()
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.WindowActivate:
+            self._autosaver.check_again()
+        return False
+
     def browse(self) -> None:
         load_engine()
         from unscratch.files.pictures import READABLE_EXTENSIONS
 
-        kinds = {"Photos and projects": (*READABLE_EXTENSIONS, PROJECT_EXTENSION)}
+        kinds = {
+            "Photos and projects": (*READABLE_EXTENSIONS, PROJECT_EXTENSION, ".unscratch.old*")
+        }
         if paths := questions.files_to_open(self._window, "Open", self._last_folder(), kinds):
             self.open(*paths)
 
@@ -136,18 +141,20 @@ class Opener(QObject):
     def take(
         self,
         make: Callable[[], Project],
-        saved: bool = True,
         then: Callable[[], object] = lambda: None,
     ) -> None:
-        """Make a project in the background, and open it. Unless it is `saved`, keep it at once."""
+        """Make a project in the background, open it, and keep it at once."""
 
-        def load(task: Task) -> tuple[AlbumEntry, Loaded]:
-            sidecars, project = self._autosaver.sidecars, make()
-            return sidecars.new_entry(project), Loaded.of(Snapshot(project, 0))
+        def load(task: Task) -> Loaded:
+            checkout = self._autosaver.store.take_in(make())
+            return Loaded.of(
+                Snapshot(checkout.project, 0, WorkingCopy.of(checkout, must_save=True))
+            )
 
-        def install(made: tuple[AlbumEntry, Loaded]) -> None:
-            entry, loaded = made
-            self._install(Album([entry], [entry.path]), entry, loaded, saved)
+        def install(loaded: Loaded) -> None:
+            checkout = loaded.snapshot.copy.checkout
+            entry = AlbumEntry(checkout.path, checkout.header.path)
+            self._install(Album([entry], [entry.path]), entry, loaded)
             then()
 
         self._cancel_request()
@@ -157,27 +164,17 @@ class Opener(QObject):
         return self.album.folder if len(self.album) > 1 else self.folder
 
     def _list(self, paths: Sequence[Path], then: Callable[[Album], None]) -> None:
-        autosaver, origin, current = self._autosaver, self._document.origin, self._autosaver.entry
+        autosaver = self._autosaver
         autosaver.save_now()
-        export = current.status.export if current else None
 
-        def listed(task: Task) -> tuple[Album, bool]:
-            sidecars = autosaver.sidecars
+        def listed(task: Task) -> Album:
+            store = autosaver.store
             from unscratch.album.listing import list_album
 
-            album = list_album(paths, sidecars)
-            is_in_it = current is not None and album.find(current.path) is not None
-            if not is_in_it or origin.path is None or origin.is_intact():
-                return album, False
-            # Its own export over the original leaves the work in memory as the newest.
-            return album, not (export and export.path == origin.path and export.is_intact())
+            return list_album(paths, store)
 
-        def done(outcome: tuple[Album, bool]) -> None:
-            album, has_changed = outcome
-            known = {*self.album, *autosaver.entries_in_memory()} - {
-                current if has_changed else None
-            }
-            album = album.reusing(filter(None, known))
+        def done(album: Album) -> None:
+            album = album.reusing([*self.album, *autosaver.copies])
             for entry in album:
                 entry.problem = ""
             then(album)
@@ -205,9 +202,6 @@ class Opener(QObject):
                 self._cancel_request()
                 self._activity.warned.emit(request.entry.problem)
         elif (loaded := self._read_ahead.ready(request.entry)) is not None:
-            stored = loaded.snapshot.stored
-            if stored is not None and stored.stamp != request.entry.stamp:  # By another window.
-                self._histories.pop(request.entry, None)
             self._autosaver.accept(request.entry, loaded.snapshot)
             self._install(request.album, request.entry, loaded)
         else:
@@ -227,18 +221,13 @@ class Opener(QObject):
             self._label_jobs()
             self.moved.emit()
 
-    def _install(self, album: Album, entry: AlbumEntry, loaded: Loaded, saved: bool = True) -> None:
-        autosaver, project = self._autosaver, loaded.snapshot.project
+    def _install(self, album: Album, entry: AlbumEntry, loaded: Loaded) -> None:
+        autosaver, project, left = self._autosaver, loaded.snapshot.project, self._autosaver.entry
         autosaver.save_now()
-        left, history = autosaver.entry, self._history_of(entry)
-        if left is not None and left is not entry:
-            self._histories[left] = left.revision, self._document.history
         reread = None if left is None else autosaver.reader(left)
         is_new, self.album, self._request = album is not self.album, album, None
         self._read_ahead.want(())
-        autosaver.show(entry, replace(project, work=history.work) if history else project, saved)
-        if history is not None:
-            self._document.history = history
+        autosaver.show(entry, loaded.snapshot.copy)
         if is_new:
             self.album_changed.emit()
         self.loaded.emit(loaded)
@@ -250,12 +239,6 @@ class Opener(QObject):
         self._remember(album, entry, is_new)
         if project.notes:
             self._activity.warned.emit(" ".join(project.notes))
-
-    def _history_of(self, entry: AlbumEntry) -> History | None:
-        revision, history = self._histories.pop(entry, (None, None))
-        while len(self._histories) >= _HISTORIES:
-            self._histories.popitem(last=False)
-        return history if revision == entry.revision else None
 
     def _neighbours(self) -> list[AlbumEntry]:
         entry = self._autosaver.entry

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QObject
@@ -12,8 +11,6 @@ from unscratch.app.gui.editing.finish_editor import FinishEditor
 from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.widgets.banner import Banner
-from unscratch.document.work import PROJECT_EXTENSION, Project
-from unscratch.errors import InputError
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import Framing
 from unscratch.finishing.prints import find_prints
@@ -80,29 +77,11 @@ class PrintFinder(QObject):
         self._finish_editor.start(label, lambda: find_prints(photo.pixels, photo.is_cmyk), take)
 
     def _split(self, prints: list[Framing]) -> None:
-        project, fallback = self._document.project, self._autosaver.folder
+        project, autosaver = self._document.project, self._autosaver
 
         def save() -> list[Path]:
-            try:
-                return _saved(
-                    project, prints, project.origin.path.parent if project.origin.path else fallback
-                )
-            except InputError:  # The scan's folder is read-only.
-                fallback.mkdir(parents=True, exist_ok=True)
-                return _saved(project, prints, fallback)
+            from unscratch.store.prints import split_into_prints
+
+            return split_into_prints(autosaver.store, project, prints)
 
         self._finish_editor.start("Separating the prints", save, self._opener.add)
-
-
-def _saved(project: Project, prints: list[Framing], folder: Path) -> list[Path]:
-    """Each is a project that links to the scan. None replaces an earlier one."""
-    from unscratch.project.file import save_project
-
-    stem = Path(project.origin.name).stem
-    names = (folder / f"{stem} print {number}{PROJECT_EXTENSION}" for number in count(1))
-    paths = []
-    for framing, path in zip(prints, (name for name in names if not name.exists()), strict=False):
-        work = replace(project.work, finish=Finish(framing))
-        save_project(path, Project(project.photo, project.origin, work), link=True)
-        paths.append(path)
-    return paths

@@ -1,20 +1,18 @@
 """Reads the photo that is wanted, and then its neighbours, so that moving on takes no time."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import psutil
 from PySide6.QtCore import QObject, Signal
 
 from unscratch.album.album import AlbumEntry
+from unscratch.album.working_copies import Snapshot
 from unscratch.app.gui.background import Task, logged_message
 from unscratch.app.gui.canvas.tiles import Tiles
 from unscratch.app.gui.editing.activity import Activity, Job
 from unscratch.app.gui.loading import load_engine
-from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
-from unscratch.document.work import is_project
-from unscratch.errors import InputError
+from unscratch.app.gui.storage.autosaver import Autosaver
 
 if TYPE_CHECKING:  # Importing it would load numba before the window shows.
     from unscratch.method import Method
@@ -74,14 +72,14 @@ class ReadAhead(QObject):
             most = _MOST_AT_ONCE if entry is self._wanted[0] else 1
             is_due = not (entry in self._ready or entry in self.jobs or entry.problem)
             if is_due and len(self.jobs) < most:
-                self._start(entry, self._autosaver.reader(entry))
+                self._start(entry, self._autosaver.reader(entry, afresh=True))
 
     def _start(self, entry: AlbumEntry, read: Callable[[], Snapshot]) -> None:
-        autosaver, entry_copy = self._autosaver, replace(entry)
+        autosaver = self._autosaver
 
         def load(task: Task) -> Loaded | str:
             try:
-                return Loaded.of(_project_or_bare_photo(entry_copy, read, autosaver))
+                return Loaded.of(read())
             except Exception as error:  # It is told only to someone who asks for this photo.
                 return logged_message(error)
 
@@ -95,17 +93,3 @@ class ReadAhead(QObject):
             self._read_next()
 
         self.jobs[entry] = self._activity.start("", load, arrive, cancellable=False)
-
-
-def _project_or_bare_photo(
-    entry: AlbumEntry, read: Callable[[], Snapshot], autosaver: Autosaver
-) -> Snapshot:
-    """Work that will not open must not keep anyone from the photo itself."""
-    try:
-        return read()
-    except InputError as error:
-        if is_project(entry.path):
-            raise
-        stored = autosaver.sidecars.read_photo_only(entry)
-        note = f"The earlier work on '{entry.name}' cannot be opened. {error}"
-        return Snapshot(replace(stored.project, notes=(note,)), entry.revision, stored)

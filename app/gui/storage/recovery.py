@@ -14,7 +14,7 @@ from unscratch.app.gui.editing.activity import Activity
 from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.widgets.banner import Banner
-from unscratch.document.work import Project
+from unscratch.document.project import Project
 
 _NOTE = "autosave.json"
 
@@ -85,7 +85,7 @@ class Recovery(QObject):
         autosave = self._on_offer[0]
 
         def read() -> Project:
-            from unscratch.project.file import open_project
+            from unscratch.store.originals import open_project
 
             return open_project(autosave.folder, container=autosave.project_path)
 
@@ -94,7 +94,7 @@ class Recovery(QObject):
             self._offer_next()
 
         def recover() -> None:
-            self._opener.take(read, saved=False, then=adopt)
+            self._opener.take(read, then=adopt)
 
         def discard() -> None:
             _discard(self._on_offer.pop(0))

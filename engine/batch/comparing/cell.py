@@ -13,7 +13,7 @@ import unscratch
 from unscratch.arrays import Mask, Pixels
 from unscratch.batch import memory
 from unscratch.batch.file_job import FileJob
-from unscratch.batch.journal import digest, stamp
+from unscratch.batch.resuming import digest
 from unscratch.blind.api import blind_method_named
 from unscratch.comparison.case import Case
 from unscratch.comparison.entries import Entry
@@ -22,12 +22,14 @@ from unscratch.comparison.exports.tables import score_figures
 from unscratch.comparison.result import Result
 from unscratch.comparison.run import Comparison
 from unscratch.comparison.summary import Cell
+from unscratch.document.origin import FileState
 from unscratch.errors import InputError, error_message
-from unscratch.files.masks import read_mask, write_mask
+from unscratch.files.masks import read_mask
 from unscratch.files.photo import Photo
-from unscratch.files.pictures import read, write
+from unscratch.files.pictures import read
 from unscratch.inpainters.registry import method_named
 from unscratch.options import Value
+from unscratch.store.api import write
 from unscratch.synthetic.mixture import Mixture, damaged
 
 DAMAGED, MASKS = "damaged", "masks"
@@ -72,7 +74,7 @@ class NamedMethod:
 
 def absolute(value: Value) -> Value:
     """An option's value, with a model's or a kernel's file named from the root."""
-    is_file = isinstance(value, str) and Path(value).suffix and stamp(Path(value))
+    is_file = isinstance(value, str) and Path(value).suffix and _stamp(Path(value))
     return str(Path(str(value)).absolute()) if is_file else value
 
 
@@ -97,12 +99,12 @@ class CellTask:
         files = [picture.path, picture.mask, *map(Path, texts)]
         files += [source] if isinstance(source, Path) else []
         made_from = picture.name, asdict(picture.mixture), picture.invert_mask, source
-        return digest(unscratch.__version__, self.label, *made_from, *map(stamp, files))
+        return digest(unscratch.__version__, self.label, *made_from, *map(_stamp, files))
 
     @property
     def is_saved(self) -> bool:
         return self.results is None or all(
-            any(stamp(self._target(folder, each)) for each in (".png", ".tif"))
+            any(_stamp(self._target(folder, each)) for each in (".png", ".tif"))
             for folder in [self.folder_name, *[DAMAGED] * self.saves_damage]
         )
 
@@ -129,7 +131,7 @@ class CellTask:
             raise InputError("The mask marks no damage, so there is nothing to compare on.")
         extension = lossless_extension(photo)
         if self.results is not None and self.saves_damage:
-            write_mask(self._target_in_new_folder(MASKS, ".png"), mask)
+            write(self._target_in_new_folder(MASKS, ".png"), mask)
             write(self._target_in_new_folder(DAMAGED, extension), pixels, like=photo)
         result = self._result(Case(pixels, mask, photo.pixels), threads, cancel)
         if result.error is not None:
@@ -167,3 +169,8 @@ class CellTask:
         target = self._target(folder, extension)
         target.parent.mkdir(parents=True, exist_ok=True)
         return target
+
+
+def _stamp(path: Path | None) -> tuple[int | None, int | None] | None:
+    state = None if path is None else FileState.of(path, hashed=False)
+    return None if state is None else (state.size, state.modified)

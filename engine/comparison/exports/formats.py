@@ -9,8 +9,9 @@ from unscratch.comparison.exports.report import write_report
 from unscratch.comparison.exports.sheet import write_sheet
 from unscratch.comparison.exports.subject import ExportSource
 from unscratch.comparison.exports.tables import write_csv, write_json, write_latex, write_markdown
+from unscratch.document.origin import FileState
 from unscratch.errors import InputError
-from unscratch.files.atomic import replacing
+from unscratch.store.gate import Gate
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class ExportFormat:
 
     def write(self, path: Path, subject: ExportSource) -> None:
         self.check(path)
-        with replacing(path) as partial:
+        with Gate().replacing(path, FileState.of(path, hashed=False), []) as partial:
             self._write(partial, subject)
 
 

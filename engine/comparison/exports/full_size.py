@@ -7,7 +7,8 @@ from pathlib import Path
 
 from unscratch.comparison.result import Result
 from unscratch.files.photo import Photo
-from unscratch.files.pictures import losses, round_to_source_depth, write
+from unscratch.files.pictures import losses, round_to_source_depth
+from unscratch.store.api import write
 
 _LONGEST_NAME = 60
 

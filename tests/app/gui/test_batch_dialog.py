@@ -17,7 +17,6 @@ MASK = np.eye(32, dtype=bool)
 
 @pytest.fixture
 def dialog(qtbot, tmp_path, scene, monkeypatch):
-    monkeypatch.setattr("unscratch.batch.journal.journal_folder", lambda: tmp_path / "journal")
     (tmp_path / "in").mkdir()
     for number in range(3):
         unscratch.write(tmp_path / "in" / f"{number}.png", scene(32, 32, seed=number))

@@ -1,20 +1,22 @@
 import shutil
-from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import unscratch
 from unscratch.album import listing
-from unscratch.album.export import ExportSettings, export_into
 from unscratch.album.listing import list_album
-from unscratch.album.sidecars import Sidecars
-from unscratch.project.file import open_photo, save_project
+from unscratch.batch.listing import list_folder
+from unscratch.files import pictures
+from unscratch.store.export import ExportOrder, ExportSettings, export
+from unscratch.store.originals import open_photo
+from unscratch.store.store import Store
 
 
 @pytest.fixture
 def names(tmp_path):
-    return lambda *paths: [each.name for each in list_album(paths, Sidecars(tmp_path / "spare"))]
+    return lambda *paths: [each.name for each in list_album(paths, Store())]
 
 
 def photos(folder, *names):
@@ -26,9 +28,11 @@ def photos(folder, *names):
 def test_a_project_is_listed_only_if_it_stands_for_no_photo_there(tmp_path, names):
     photos(tmp_path, "b.png", "a.tif", "a.png", ".hidden.png", "inner/c.png")
     for project, photo in {"a": "a.tif", "b.png": "b.png", "b print 1": "b.png"}.items():
-        save_project(tmp_path / f"{project}.unscratch", open_photo(tmp_path / photo), link=True)
+        Store().write_copy(
+            tmp_path / f"{project}.unscratch", open_photo(tmp_path / photo), link=True
+        )
     assert names(tmp_path) == ["a.png", "a.tif", "b.png", "b print 1"]
-    album = list_album([tmp_path], Sidecars(tmp_path / "spare"))
+    album = list_album([tmp_path], Store())
     assert [each.project.name for each in album][:2] == ["a.png.unscratch", "a.unscratch"]
 
 
@@ -48,13 +52,29 @@ def test_an_empty_or_a_huge_folder_gets_a_sentence(tmp_path, names, monkeypatch)
 
 def test_an_export_beside_its_photo_is_not_a_new_photo_even_after_a_move(tmp_path, names):
     photos(folder := tmp_path / "here", "a.png")
-    sidecars = Sidecars(tmp_path / "spare")
-    entry = sidecars.entry(folder / "a.png")
-    project = sidecars.read(entry).project
-    record, _ = export_into(folder, entry, project, ExportSettings())
-    assert export_into(folder, entry, project, ExportSettings())[0] == record  # As after a kill.
-    entry.status = replace(entry.status, export=record)
-    sidecars.write(entry, project)
+    store = Store()
+    export(store, folder / "a.png", ExportOrder(folder, in_folder=True))
+    export(store, folder / "a.png", ExportOrder(folder / "a.png", ExportSettings(longest_side=4)))
     moved = shutil.move(folder, tmp_path / "there")
-    assert (moved / "a-restored.png").exists() and names(moved) == ["a.png"]
-    assert sidecars.entry(moved / "a.png").exported.value == "Exported"
+    assert len(list(moved.glob("*.png"))) == 3 and names(moved) == ["a.png"]
+    assert list_album([moved], store)[0].exported.value == "Exported"
+
+
+def test_a_changed_scan_shows_its_export_to_be_out_of_date(tmp_path):
+    photos(tmp_path, "a.png")
+    export(Store(), tmp_path / "a.png", ExportOrder(tmp_path / "out", in_folder=True))
+    pictures.write(tmp_path / "a.png", np.eye(8, dtype=np.uint8))
+    assert list_album([tmp_path], Store())[0].exported.value == "Export out of date"
+
+
+def test_a_file_servers_and_a_librarys_own_folders_are_left_out(tmp_path, names):
+    clutter = (
+        "#snapshot/1970",
+        "#recycle",
+        "@eaDir/1970",
+        "@Recycle",
+        "Family.photoslibrary/originals",
+    )
+    photos(tmp_path, "1970/a.png", *(f"{folder}/b.png" for folder in clutter))
+    assert names(tmp_path) == ["a.png"]
+    assert list_folder(tmp_path).pictures == [Path("1970/a.png")]

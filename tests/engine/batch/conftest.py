@@ -9,7 +9,6 @@ from unscratch.files.masks import write_mask
 def album(tmp_path, scene, monkeypatch):
     """Make scratched photos under in/, with their mask as mask.png, and work from beside them."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("unscratch.batch.journal.journal_folder", lambda: tmp_path / "journal")
     mask = np.eye(32, dtype=bool)
     write_mask(tmp_path / "mask.png", mask)
 

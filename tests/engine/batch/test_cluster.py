@@ -88,7 +88,7 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(
     next(outcomes)
     scheduler.kill()
     with pytest.raises(cluster.SchedulerLost):
-        assert all("cluster could not" not in str(each) for each in outcomes)
+        assert not [each.messages for each in outcomes if "cluster could not" in str(each)]
 
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
     status, _, told = command(*WORDS, "-o", "nowhere", "--scheduler", address)

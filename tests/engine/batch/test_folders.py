@@ -19,8 +19,6 @@ KILLED_AT_THE_THIRD_FILE = """
 import itertools, os, sys
 from pathlib import Path
 from unscratch.app.cli.main import main
-from unscratch.batch import journal
-journal.journal_folder = lambda: Path("journal")
 calls = itertools.count(1)
 os.fsync = lambda descriptor: next(calls) == 3 and os._exit(9)
 main(sys.argv[1:])
@@ -84,7 +82,8 @@ def test_a_killed_batch_resumes_without_redoing_or_litter(album, command):
 def test_an_output_is_made_again_when_what_made_it_has_changed(album, command):
     album("a.png", "b.png")
     command(*QUICKLY)
-    os.utime("in/a.png", (0, 0))
+    os.utime("in/b.png", (0, 0))
+    shutil.copy("in/b.png", "in/a.png")
     assert "1 restored, 1 already there" in command(*QUICKLY)[2]
     write_mask("mask.png", np.eye(32, k=3, dtype=bool))
     assert "2 restored." in command(*QUICKLY)[2]

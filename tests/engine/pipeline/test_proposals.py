@@ -11,8 +11,8 @@ from unscratch.document.selection import Selection
 from unscratch.document.work import Work
 from unscratch.pipeline.automatic import find_and_repair
 from unscratch.pipeline.repairing import with_pending_done
-from unscratch.project.file import open_project
 from unscratch.recipe import Recipe
+from unscratch.store.originals import open_project
 
 SHAPE = 120, 300
 # Each has its pixels, and the sensitivities from which it is repaired and proposed.

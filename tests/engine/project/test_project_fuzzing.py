@@ -12,7 +12,8 @@ import numpy as np
 
 from unscratch.errors import InputError
 from unscratch.pipeline.rendering import finished
-from unscratch.project.file import open_project, summary
+from unscratch.project.file import read_header
+from unscratch.store.originals import open_project
 
 VERSION_2 = Path(__file__).with_name("version-2.unscratch")
 ODD = [None, True, -1, 0, 7, 2**31, 10**30, 1e308, float("nan"), "", "x", "../x", [], {}, [[]], [9]]
@@ -60,7 +61,7 @@ def test_a_mutated_project_is_rendered_or_refused_in_one_sentence(tmp_path):
     for seed in range(int(os.environ.get("UNSCRATCH_MUTATIONS", "150"))):
         path.write_bytes(mutated(members, random.Random(seed)))
         try:
-            summary(path)
+            read_header(path)
             assert finished(open_project(path)).pixels.size, seed
             outcomes.add("read")
         except InputError as error:

@@ -6,7 +6,8 @@ import pytest
 
 import unscratch
 from unscratch.document.fill import Picture
-from unscratch.project.file import open_photo, open_project, save_project
+from unscratch.store.originals import open_photo, open_project
+from unscratch.store.store import Store
 
 VERSION_1 = Path(__file__).parents[3] / "engine/project/version-1.unscratch"
 
@@ -14,7 +15,7 @@ VERSION_1 = Path(__file__).parents[3] / "engine/project/version-1.unscratch"
 @pytest.fixture
 def linked(tmp_path, scene):
     unscratch.write(tmp_path / "photo.png", scene(64, 96))
-    save_project(tmp_path / "a.unscratch", open_photo(tmp_path / "photo.png"), link=True)
+    Store().write_copy(tmp_path / "a.unscratch", open_photo(tmp_path / "photo.png"), link=True)
     return tmp_path / "a.unscratch"
 
 
@@ -26,7 +27,7 @@ def test_a_project_of_version_1_is_rendered_and_left_as_it_is(command, tmp_path)
     assert (exported != old.photo.pixels).any() and project.read_bytes() == VERSION_1.read_bytes()
 
 
-def test_the_original_is_replaced_only_when_asked_and_then_lives_in_the_project(command, linked):
+def test_the_original_is_replaced_only_when_asked_and_is_then_kept_beside_it(command, linked):
     photo = linked.with_name("photo.png")
     status, _, said = command("export", linked, "-o", photo, "--size", "48")
     assert status == 2 and "--overwrite" in said

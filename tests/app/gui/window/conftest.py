@@ -14,6 +14,7 @@ from unscratch.app.gui.background import wait_for_tasks
 from unscratch.app.gui.dialogs import questions
 from unscratch.app.gui.main_window import MainWindow
 from unscratch.detection.findings import Flags, Survey
+from unscratch.files import pictures
 from unscratch.method import Iterate, Method
 from unscratch.options import option
 
@@ -51,7 +52,7 @@ class User:
             if self.document.is_open:  # It is a new photo, whatever had that name before.
                 self.wait_until_kept()
             (self.folder / f"{name}.unscratch").unlink(missing_ok=True)
-            unscratch.write(self.folder / name, photo)
+            pictures.write(self.folder / name, photo)
             photo = self.folder / name
         self.window.opener.open(photo)
         self.wait()

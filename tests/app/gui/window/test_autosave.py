@@ -10,12 +10,22 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import ExifTags, Image
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
 
 import unscratch
-from unscratch.album import sidecars
 from unscratch.app.gui.panels.welcome import SAMPLE
+from unscratch.arrays import Box
+from unscratch.document import edits
+from unscratch.document.manual import Source, Stain
+from unscratch.document.selection import Selection
 from unscratch.errors import InputError
-from unscratch.project.file import open_project, save_project, summary
+from unscratch.files import pictures
+from unscratch.project.file import read_header
+from unscratch.store import places
+from unscratch.store.originals import open_project
+from unscratch.store.store import Store
 
 STROKE = (26, 60), (134, 60)
 VERSION_1 = Path(__file__).parents[3] / "engine/project/version-1.unscratch"
@@ -66,12 +76,13 @@ def read_only(monkeypatch):
     """Folders in which no project can be written, even by the superuser."""
     folders = set()
 
-    def save(path, project, link):
+    def write(path, *given):
         if path.parent in folders:
             raise InputError(f"Cannot write '{path}': permission denied.")
-        save_project(path, project, link)
+        return real(path, *given)
 
-    monkeypatch.setattr(sidecars, "save_project", save)
+    real = places.write_project
+    monkeypatch.setattr(places, "write_project", write)
     return folders
 
 
@@ -92,7 +103,7 @@ def notice(user):
 def test_closing_asks_nothing_and_the_work_comes_back_with_the_photo(healed, new_user, dialogs):
     repaired, photo = healed.picture, healed.folder / "photo.png"
     assert healed.window.close() and not dialogs.asked
-    assert summary(healed.folder / "photo.png.unscratch").is_linked
+    assert not read_header(healed.folder / "photo.png.unscratch").has_copy
     later = new_user()
     later.open(photo, method=None)
     assert len(later.repairs) == 1 and np.array_equal(later.picture, repaired)
@@ -151,7 +162,7 @@ def test_a_project_of_version_1_is_found_beside_its_photo_and_keeps_its_copy(use
 def test_a_project_whose_photo_had_an_impossible_path_exports(healed, dialogs):
     project = healed.document.project
     lost = replace(project.origin, path=Path("/", "x" * 5000, "photo.png"))
-    save_project(healed.folder / "moved.unscratch", replace(project, origin=lost))
+    Store().write_copy(healed.folder / "moved.unscratch", replace(project, origin=lost))
     healed.open(healed.folder / "moved.unscratch")
     assert np.array_equal(unscratch.read(save_as(healed, dialogs, "a.png")).pixels, healed.picture)
 
@@ -187,6 +198,7 @@ def test_the_original_is_replaced_only_when_asked_twice_and_survives(healed, dia
     assert np.array_equal(unscratch.read(path).pixels, scratched[0])
     save_as(healed, dialogs, "photo.png", "Replace the Original")
     assert np.array_equal(unscratch.read(path).pixels, healed.picture)
+    assert np.array_equal(unscratch.read(path.with_stem("photo (original)")).pixels, scratched[0])
     healed.open(path)
     assert np.array_equal(healed.document.photo.pixels, scratched[0])
     assert healed.repairs and not healed.message
@@ -197,31 +209,74 @@ def test_a_name_without_an_extension_gets_one(healed, dialogs):
     assert (healed.folder / "gran 1952.04.png").exists()
 
 
-def test_work_on_a_photo_that_has_since_been_replaced_is_set_aside(healed, scratched):
+def test_a_new_scan_of_the_same_name_shows_and_the_earlier_work_stays_in_sight(healed, scratched):
     healed.wait_until_kept()
-    photo, project = healed.folder / "photo.png", healed.folder / "photo.png.unscratch"
-    earlier = project.read_bytes()
-    unscratch.write(photo, scratched[1])
+    photo, first = healed.folder / "photo.png", (healed.folder / "photo.png").read_bytes()
+    pictures.write(photo, scratched[1])
     healed.open(photo)
-    assert not healed.repairs and "cannot be opened" in healed.message
+    assert not healed.repairs and "photo.png (earlier).unscratch" in healed.message
     healed.drag((10, 10))
+    healed.drag((30, 10))
     healed.wait_until_kept()
-    assert project.with_suffix(".unscratch.old").read_bytes() == earlier
-    assert np.array_equal(open_project(project).photo.pixels, scratched[1])
+    (healed.folder / "found again.png").write_bytes(first)
+    for name, repairs in ("found again.png", 1), ("photo.png", 2):
+        healed.open(healed.folder / name)
+        assert len(healed.repairs) == repairs
 
 
-def test_two_windows_on_one_photo_lose_neither_ones_work(healed, new_user):
+def test_two_windows_take_turns_on_one_project_and_undo_only_their_own(healed, new_user):
     healed.wait_until_kept()
     other = new_user()
     other.open(healed.folder / "photo.png")
-    other.drag((10, 10))
-    other.drag((30, 10))
-    other.wait_until_kept()
-    healed.drag((10, 100))
+    for user, point in (other, (10, 10)), (other, (30, 10)), (healed, (10, 100)):
+        user.drag(point)
+        user.wait_until_kept()
+    (project,) = healed.folder.glob("photo.png*.unscratch*")
+    assert len(healed.repairs) == read_header(project).summary.repairs == 4 and not healed.message
+    healed.document.undo()
     healed.wait_until_kept()
-    assert "set aside" in healed.message
-    kept = sorted(healed.folder.glob("photo.png.unscratch*"))
-    assert [summary(path).repairs for path in kept] == [2, 3]
+    assert [each.mask.holds(100, 10) for each in healed.repairs] == [False] * 3
+    healed.drag((50, 100))
+    healed.wait_until_kept()
+    QApplication.sendEvent(other.window, QEvent(QEvent.Type.WindowActivate))
+    other.wait_until_kept()
+    assert len(other.repairs) == 4 and np.array_equal(other.picture, healed.picture)
+
+
+def test_queued_strokes_of_every_kind_and_undo_outlive_closing(user, new_user, gate, scratched):
+    photo = user.open(scratched[0], method="flat")
+    user.drag(*STROKE)
+    by_hand = Source(x=20, y=20, source_x=60, source_y=20).recipe(heals=True), Stain().recipe()
+    for top, recipe in zip((10, 90), by_hand, strict=True):
+        area = Selection.filled(Box(top, 10, top + 20, 30), user.document.shape)
+        user.document.do("Stroke", edits.with_stroke(user.document.work, area, recipe))
+    assert len(user.document.work.pending) == 3 and user.window.close()
+    gate.open()
+    later = new_user()
+    later.open(photo, method=None)
+    assert [each.recipe.method for each in later.repairs if each.fill] == ["flat", "heal", "stain"]
+    later.press("Ctrl+Z")
+    assert len(later.repairs) == 2 and (later.picture[60, 80] == 40).all()
+
+
+def test_a_photo_that_is_renamed_and_turned_while_open_keeps_its_work(user, dialogs, scratched):
+    user.open(scratched[0], "photo.jpg")
+    user.drag(*STROKE)
+    user.wait_until_kept()
+    renamed = (user.folder / "photo.jpg").rename(user.folder / "gran.jpg")
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = 6
+    segment, content = exif.tobytes(), renamed.read_bytes()
+    renamed.write_bytes(
+        b"\xff\xd8\xff\xe1" + (len(segment) + 2).to_bytes(2) + segment + content[2:]
+    )
+    user.drag((10, 10))
+    user.wait_until_kept()
+    assert [each.name for each in user.folder.glob("*.unscratch")] == ["gran.jpg.unscratch"]
+    assert not read_header(user.folder / "gran.jpg.unscratch").has_copy
+    exported = unscratch.read(save_as(user, dialogs, "out.png")).pixels
+    assert np.array_equal(exported, np.rot90(user.picture, -1)) and len(user.repairs) == 2
+    assert user.window.windowTitle().startswith("gran.jpg")
 
 
 def test_work_on_a_read_only_folder_is_kept_elsewhere(user, new_user, read_only, scratched):
@@ -243,7 +298,10 @@ def test_work_that_cannot_be_kept_anywhere_is_not_lost_unasked(user, dialogs, re
     assert "cannot be kept" in user.message
     assert not user.window.close() and "could not be kept" in dialogs.asked[0]
     read_only.clear()
-    assert user.window.close() and summary(user.folder / "photo.png.unscratch").repairs == 1
+    assert (
+        user.window.close()
+        and read_header(user.folder / "photo.png.unscratch").summary.repairs == 1
+    )
 
 
 def test_nothing_is_written_beside_the_sample(user):

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QDoubleSpinBox, QSlider
 
 from unscratch.pipeline.rendering import finished
-from unscratch.project.file import open_project
+from unscratch.store.originals import open_project
 
 ALT, SHIFT = Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ShiftModifier
 

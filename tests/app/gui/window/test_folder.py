@@ -12,12 +12,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 import unscratch
-from unscratch.album.export import ExportSettings
 from unscratch.app.gui.dialogs.batch_dialog import BatchDialog
 from unscratch.app.gui.folder.export_dialog import ExportDialog
 from unscratch.app.gui.storage.export_queue import ExportRequest
 from unscratch.pipeline.rendering import finished
-from unscratch.project.file import open_project, summary
+from unscratch.project.file import read_header
+from unscratch.store.export import ExportSettings
+from unscratch.store.originals import open_project
 
 NAMES = ["frame 1.png", "frame 2.png", "frame 3.png", "frame 10.png"]
 SURE, DOUBTFUL = (20, 30), (70, 100)  # Rows and columns.
@@ -108,7 +109,7 @@ def test_the_journey_by_keyboard_with_a_kill_on_the_way(box, new_user, plain_det
     user.wait()
     assert states(user) == ["Auto-repaired"] * 4
     assert (box / f"{NAMES[0]}.unscratch").read_bytes() == first
-    assert summary(box / f"{NAMES[3]}.unscratch").repairs == 1
+    assert read_header(box / f"{NAMES[3]}.unscratch").summary.repairs == 1
 
     assert page(user, "K") == NAMES[1]
     page(user, "N")
@@ -155,7 +156,7 @@ def test_moving_on_finishes_and_keeps_a_repair_and_coming_back_can_undo(user, ga
     user.until(lambda: user.document.origin.name == NAMES[1])
     gate.open()
     assert states(user)[:2] == ["Edited", "Untouched"]
-    assert summary(box / f"{NAMES[0]}.unscratch").repairs == 1
+    assert read_header(box / f"{NAMES[0]}.unscratch").summary.repairs == 1
     user.drag((80, 60))
     user.wait()
     page(user, "PgUp")
@@ -163,6 +164,9 @@ def test_moving_on_finishes_and_keeps_a_repair_and_coming_back_can_undo(user, ga
     page(user, "PgDown")
     user.press("Ctrl+Z")
     assert not user.repairs and states(user)[:2] == ["Edited", "Untouched"]
+    page(user, "PgUp")  # It was left in mid-repair.
+    user.press("Ctrl+Z")
+    assert not user.repairs
 
 
 def test_find_and_repair_carries_on_after_moving_on(user, box, plain_detector):
@@ -199,7 +203,12 @@ def test_repairing_all_pauses_and_leaves_alone_what_the_user_did(user, box, plai
     user.drag((120, 20))  # On the very photo that is being searched.
     plain_detector.set()
     assert states(user) == ["Edited", "Edited", "Auto-repaired", "Auto-repaired"]
-    assert [summary(box / f"{name}.unscratch").repairs for name in NAMES] == [1, 2, 1, 1]
+    assert [read_header(box / f"{name}.unscratch").summary.repairs for name in NAMES] == [
+        1,
+        2,
+        1,
+        1,
+    ]
     assert user.picture[SURE][0] < 200 and user.repairs[0].mask.dense()[20, 120]
 
 
@@ -261,7 +270,7 @@ def test_hurried_work_during_repairing_and_exporting_all_is_never_lost(
         by_hand = [each.mask.dense() for each in project.work.repairs if each.search is None]
         assert len(by_hand) == len(painted[name]) >= len(project.work.repairs) - 1
         assert all(mask[y, x] for mask, (x, y) in zip(by_hand, painted[name], strict=True))
-        assert project.extras["status"].data["checked"] == checked[name]
+        assert read_header(box / f"{name}.unscratch").status.checked == checked[name]
         exported = unscratch.read(box / "Restored" / name).pixels
         assert np.array_equal(exported, finished(project).pixels)
 
@@ -269,7 +278,6 @@ def test_hurried_work_during_repairing_and_exporting_all_is_never_lost(
 def test_a_batchs_results_open_as_editable_repairs_that_are_already_exported(
     user, box, plain_detector, monkeypatch
 ):
-    monkeypatch.setattr("unscratch.batch.journal.journal_folder", lambda: user.folder / "journal")
     user.open(box)
     user.window.method_panel.halo.setChecked(True)
     user.window.commands["batch"].trigger()

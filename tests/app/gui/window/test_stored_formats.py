@@ -8,7 +8,7 @@ import pytest
 
 import unscratch
 from unscratch.pipeline.rendering import finished
-from unscratch.project.file import open_project
+from unscratch.store.originals import open_project
 
 VERSION_1 = Path(__file__).with_name("home-version-1")
 

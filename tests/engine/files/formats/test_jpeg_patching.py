@@ -115,7 +115,6 @@ def test_a_stream_that_the_decoder_had_to_mend_is_compressed_again(tmp_path, sce
 
 def test_restore_and_batch_keep_the_blocks(tmp_path, scene, command, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("unscratch.batch.journal.journal_folder", lambda: tmp_path / "journal")
     (tmp_path / "in").mkdir()
     Image.fromarray(scene(83, 101)).save("in/a.jpg")
     mask = np.zeros((83, 101), bool)

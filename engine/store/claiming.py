@@ -1,0 +1,163 @@
+"""Decides which project is a photo's own, after renames, moves, copies and new scans."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from unscratch.document.status import ExportRecord
+from unscratch.errors import InputError
+from unscratch.files.paths import exists, is_file
+from unscratch.project.file import Header, read_header, write_project
+from unscratch.project.names import (
+    EARLIER,
+    ORIGINAL,
+    is_set_aside,
+    labelled,
+    photo_named_by,
+    projects_without_photo,
+    sidecar_of,
+    title_of,
+    unlabelled,
+)
+from unscratch.store.identity import PhotoFile, Relation, is_same_photo
+from unscratch.store.index import Index
+from unscratch.store.originals import located, origin_in
+from unscratch.store.places import Places, modified, readable_header
+
+
+class Claim(NamedTuple):
+    header: Header | None
+    notes: list[str]
+    earlier_exports: list[ExportRecord]
+    """Those of an earlier scan of the same name, which the new scan's will replace."""
+
+
+def claim(file: PhotoFile, places: Places, index: Index) -> Claim:
+    """Put the photo's project in its place, and any other photo's out of it. Hold the lock."""
+    own, notes, exports, is_blocked = [], [], [], False
+    for place in filter(is_file, places.all_of(file.path)):
+        try:
+            if file.relation(header := read_header(place)):
+                own.append(header)
+                continue
+            _ = file.photo  # A file that cannot be read is no reason to move anything.
+            if (kept := set_aside(header, places)) is not None:
+                notes.append(
+                    f"'{file.path.name}' is a new picture; "
+                    f"the work on the earlier one is kept as '{kept.name}'."
+                )
+            exports += [
+                replace(each, fingerprint="") for each in header.status.exports if not each.pixels
+            ]
+        except InputError as error:
+            notes.append(f"The earlier work on '{file.path.name}' cannot be opened. {error}")
+            is_blocked |= place == places.of(file.path)
+
+    strays: list[Header] = []
+    models: list[Header] = []
+    for header in _others(file, places, index, only_strays=bool(own)):
+        with contextlib.suppress(InputError):
+            if (relation := file.relation(header)) in (Relation.SOURCE, Relation.REPLACEMENT):
+                (strays if _is_orphan(header, places) else models).append(
+                    _linked(header, file, relation)
+                )
+    first = (own or strays)[:1]
+    own += [
+        each
+        for each in strays
+        if (each is first[0] or each.parent) and is_same_photo(each.origin, first[0].origin)
+    ]
+    own = [each for each in own if is_same_photo(each.origin, own[0].origin) or each is own[0]]
+    if own:
+        with contextlib.suppress(InputError):  # Then it is opened where it is.
+            return Claim(places.united(file.path, own, is_blocked), notes, exports)
+        return Claim(own[-1], notes, exports)
+    for model in models:
+        if _is_copy(file, model):
+            with contextlib.suppress(InputError):
+                status = replace(model.status, exports=(*reversed(model.status.replacements),))
+                header, _ = places.write(
+                    file.path, replace(model, status=status), is_blocked=is_blocked
+                )
+                notes.append(
+                    f"This is a copy of '{title_of(model.path)}', so it has a copy of its work."
+                )
+                return Claim(header, notes, exports)
+    return Claim(None, notes, exports)
+
+
+def set_aside(header: Header, places: Places) -> Path | None:
+    """Move a project that is not of the photo it is named after. One with no work is removed."""
+    found, summary = located(header), header.summary
+    if (
+        found
+        and found[0].path.parent == header.path.parent
+        and not exists(sidecar_of(found[0].path))
+    ):
+        target = sidecar_of(found[0].path)
+    elif summary.repairs or summary.has_marks or header.status.by_hand or header.has_copy:
+        target = labelled(header.path, EARLIER)
+    else:
+        places.remove(header.path)
+        if exists(header.path):
+            raise InputError(f"'{header.path}' is of an earlier scan, and cannot be removed.")
+        return None
+    origin = origin_in(header, *found) if found else header.origin
+    with contextlib.suppress(InputError):
+        status = replace(header.status, exports=())
+        write_project(header.path, replace(header, origin=origin, status=status))
+    places.rename(header.path, target)
+    return target
+
+
+def _others(file: PhotoFile, places: Places, index: Index, only_strays: bool) -> Iterator[Header]:
+    """Projects under other names that may be of this photo, the newest first."""
+    paths = set(projects_without_photo(file.path.parent))
+    for project, identity in index.links(file.area) if file.area else ():
+        if places.is_spare(project) if only_strays else file.turn_from(identity, thorough=False):
+            paths.add(project)
+    for path in sorted(paths - {*places.all_of(file.path)}, key=modified, reverse=True):
+        header = readable_header(path)
+        if header and (not only_strays or (header.parent and _is_orphan(header, places))):
+            yield header
+
+
+def own_photo(header: Header, places: Places) -> Path | None:
+    """The photo with which a project opens. None for one that stands alone, as a print's does."""
+    photo = header.origin.path
+    if places.is_spare(header.path):
+        named = [*(record.path for record in header.status.replacements), photo]
+        return next((path for path in named if path and places.spare(path) == header.path), None)
+    if photo is None or photo.parent != header.path.parent:
+        return photo_named_by(header.path)
+    photo = unlabelled(photo, ORIGINAL) or photo
+    return photo_named_by(header.path) or (photo if photo.stem == header.path.stem else None)
+
+
+def _is_orphan(header: Header, places: Places) -> bool:
+    if is_set_aside(header.path):
+        return True
+    photo = own_photo(header, places)
+    return photo is not None and not (is_file(photo) and PhotoFile(photo).relation(header))
+
+
+def _linked(header: Header, file: PhotoFile, relation: Relation) -> Header:
+    """As it will be once it is this file's."""
+    if relation is Relation.SOURCE:
+        return replace(header, origin=origin_in(header, file, file.turn_as_source(header) or 1))
+    exports = (replace(r, path=file.path) if r.pixels else r for r in header.status.exports)
+    return replace(header, status=replace(header.status, exports=tuple(exports)))
+
+
+def _is_copy(file: PhotoFile, model: Header) -> bool:
+    """A copy takes the work that its model had when it was made, and none that came later."""
+    is_ours = file.path == model.former_photo or any(
+        r.path == file.path and not r.pixels for r in model.status.exports
+    )
+    if is_ours or unlabelled(file.path, ORIGINAL) or photo_named_by(model.path) is None:
+        return False
+    with contextlib.suppress(OSError):
+        return bool(model.summary.repairs) and file.path.stat().st_ctime_ns > modified(model.path)
+    return False

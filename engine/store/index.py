@@ -1,0 +1,138 @@
+"""What this user's Unscratch remembers of projects and outputs in other folders.
+
+Every row is only a hint, which is checked against the file that it names. Without the index, work
+is still found beside its photo.
+"""
+
+import contextlib
+import os
+import sqlite3
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import msgspec
+
+from unscratch.document.origin import Identity
+from unscratch.document.status import ExportRecord
+from unscratch.project import manifest
+from unscratch.project.file import Header
+
+_TABLES = """
+CREATE TABLE IF NOT EXISTS photos (
+    project BLOB, photo BLOB, area INTEGER, identity BLOB, PRIMARY KEY (project, photo));
+CREATE INDEX IF NOT EXISTS photos_by_area ON photos (area);
+CREATE INDEX IF NOT EXISTS photos_by_path ON photos (photo);
+CREATE TABLE IF NOT EXISTS outputs (
+    target BLOB, sha256 TEXT, size INTEGER, source BLOB, project TEXT, record BLOB,
+    PRIMARY KEY (target, sha256));
+CREATE INDEX IF NOT EXISTS outputs_by_size ON outputs (size, sha256);
+"""
+
+
+class Link(NamedTuple):
+    project: Path
+    identity: Identity
+
+
+class Output(NamedTuple):
+    """A picture that a batch wrote."""
+
+    record: ExportRecord
+    source: Path
+    project_stamp: str | None
+    """Of the project that was written with it."""
+
+
+class Index:
+    def __init__(self, home: Path) -> None:
+        self._path = home / "index-1.sqlite"
+        self._noted: dict[Path, object] = {}
+
+    def note(self, header: Header) -> None:
+        """Remember which photos a project is of."""
+        photos = {record.path: record.pixels for record in header.status.replacements}
+        photos[header.origin.path or header.path] = header.identity
+        if self._noted.get(header.path) != photos:
+            project = os.fsencode(header.path)
+            rows = [
+                (project, _real(path), pixels.shape[0] * pixels.shape[1], manifest.dumps(pixels))
+                for path, pixels in photos.items()
+                if pixels is not None
+            ]
+            self._change(
+                ("DELETE FROM photos WHERE project = ?", [project]),
+                *(("INSERT OR REPLACE INTO photos VALUES (?, ?, ?, ?)", row) for row in rows),
+            )
+            self._noted[header.path] = photos
+
+    def forget(self, project: Path) -> None:
+        self._noted.pop(project, None)
+        self._change(("DELETE FROM photos WHERE project = ?", [os.fsencode(project)]))
+
+    def projects_of(self, photo: Path) -> list[Path]:
+        rows = self._rows("SELECT project FROM photos WHERE photo = ?", _real(photo))
+        return [Path(os.fsdecode(project)) for (project,) in rows]
+
+    def links(self, area: int) -> list[Link]:
+        """The projects of photos with so many pixels."""
+        rows = self._rows("SELECT project, identity FROM photos WHERE area = ?", area)
+        return [
+            Link(Path(os.fsdecode(at)), msgspec.json.decode(of, type=Identity)) for at, of in rows
+        ]
+
+    def add_output(self, output: Output) -> None:
+        """The one before it is remembered too, since a kill may leave that in place."""
+        record, target = output.record, _real(output.record.path)
+        row = target, record.written.sha256, record.written.size, os.fsencode(output.source)
+        newest = "SELECT rowid FROM outputs WHERE target = ?1 ORDER BY rowid DESC LIMIT 4"
+        self._change(
+            (
+                "INSERT OR REPLACE INTO outputs VALUES (?, ?, ?, ?, ?, ?)",
+                (*row, output.project_stamp, manifest.dumps(record)),
+            ),
+            (f"DELETE FROM outputs WHERE target = ?1 AND rowid NOT IN ({newest})", [target]),
+        )
+
+    def outputs_at(self, target: Path) -> list[Output]:
+        """The newest first."""
+        return self._outputs("target = ?", _real(target))
+
+    def has_output_of_size(self, size: int | None) -> bool:
+        return bool(self._rows("SELECT 1 FROM outputs WHERE size = ? LIMIT 1", size))
+
+    def outputs_with(self, size: int | None, sha256: str | None) -> list[Output]:
+        return self._outputs("size = ? AND sha256 = ?", size, sha256)
+
+    def _outputs(self, condition: str, *values: object) -> list[Output]:
+        query = f"SELECT record, source, project FROM outputs WHERE {condition} ORDER BY rowid DESC"
+        return [
+            Output(manifest.loads(record, ExportRecord), Path(os.fsdecode(source)), stamp)
+            for record, source, stamp in self._rows(query, *values)
+        ]
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        with contextlib.suppress(sqlite3.Error, OSError):
+            if self._path.exists():
+                with contextlib.closing(sqlite3.connect(self._path)) as database:
+                    return database.execute(query, values).fetchall()
+        return []
+
+    def _change(self, *statements: tuple[str, Sequence[object]]) -> None:
+        with contextlib.suppress(sqlite3.Error, OSError):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                with contextlib.closing(sqlite3.connect(self._path)) as database, database:
+                    database.executescript(_TABLES)
+                    for statement in statements:
+                        database.execute(*statement)
+            except sqlite3.DatabaseError as error:
+                if error.sqlite_errorcode in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                    self._path.unlink()  # The next change begins it again.
+
+
+def _real(path: Path) -> bytes:
+    try:
+        return os.fsencode(os.path.realpath(path))
+    except ValueError:  # It holds a null, and so leads nowhere.
+        return os.fsencode(path)
