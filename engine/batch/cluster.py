@@ -61,8 +61,9 @@ def run_on_cluster(
     waiting = iter(tasks)
     running: dict[Any, Task[Result]] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    is_lost = False
     while True:
-        if client.status != "running":
+        if is_lost or client.status != "running":
             raise SchedulerLost("The scheduler was lost; run the command again to resume.")
         if cancel.is_set():
             raise CancelledError
@@ -74,7 +75,8 @@ def run_on_cluster(
             return
         try:
             future = finished.get(timeout=_POLL_SECONDS)
-            if future.status == "cancelled" and client.status != "running":
+            # Nothing here cancels one, and the client's own status changes a moment later.
+            if is_lost := future.status == "cancelled":
                 continue
             outcome: Result = future.result()
         except queue.Empty:

@@ -133,7 +133,9 @@ class Store:
         if stored.stamp != ours.stamp:
             return self._theirs(checkout, stored) or checkout
         status = replace(stored.status, tally=stored.status.tally or ours.status.tally)
-        header = replace(stored, origin=ours.origin, status=status, followed_turn=ours.followed_turn)
+        header = replace(
+            stored, origin=ours.origin, status=status, followed_turn=ours.followed_turn
+        )
         return replace(checkout, header=header)
 
     def save(self, checkout: Checkout, contents: Contents, embed: bool = False) -> Checkout:

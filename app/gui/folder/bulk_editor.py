@@ -2,18 +2,19 @@
 
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject
 
 from unscratch.album.album import AlbumEntry
+from unscratch.album.working_copies import Snapshot
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.editing.editor import Editor
-from unscratch.app.gui.storage.autosaver import Autosaver, Snapshot
+from unscratch.app.gui.storage.autosaver import Autosaver
 from unscratch.app.gui.wording import counted, listed
+from unscratch.document.project import Project
 from unscratch.document.status import Status
-from unscratch.document.work import Project, Work
+from unscratch.document.work import Work
 
 
 class BulkEdit(NamedTuple):
@@ -57,7 +58,7 @@ class BulkEditor(QObject):
         def take(result: tuple[Snapshot, Work]) -> None:
             self._autosaver.save_now()
             if self._autosaver.accept(entry, result[0]):
-                is_changed = self._apply(entry, edit, result[0].project, result[1])
+                is_changed = self._apply(entry, edit, *result)
                 self._finish(edit.outcome if is_changed else "needed no change")
             else:  # It was worked on meanwhile.
                 self._start_next()
@@ -78,13 +79,11 @@ class BulkEditor(QObject):
         self._counts[outcome] += 1
         self._start_next()
 
-    def _apply(self, entry: AlbumEntry, edit: BulkEdit, project: Project, work: Work) -> bool:
-        status = edit.status(entry.status)
-        if work is project.work and status == entry.status:
-            return False
-        entry.status = status
-        if entry is self._autosaver.entry:
-            self._document.do(edit.name, work)
-            work = self._document.work
-        self._autosaver.put(entry, replace(project, work=work))
-        return True
+    def _apply(self, entry: AlbumEntry, edit: BulkEdit, snapshot: Snapshot, work: Work) -> bool:
+        changes_work = work is not snapshot.project.work
+        changes_status = edit.status(entry.status) != entry.status
+        if changes_work:
+            self._autosaver.put(entry, snapshot, edit.name, work)
+        if changes_status:
+            self._autosaver.set_status(entry, edit.status)
+        return changes_work or changes_status

@@ -9,7 +9,8 @@ from unscratch.app.gui.actions import Command
 from unscratch.app.gui.folder.browser import Browser
 from unscratch.app.gui.folder.bulk_editor import BulkEdit, BulkEditor
 from unscratch.app.gui.workspace import Workspace
-from unscratch.document.work import Project, Work
+from unscratch.document.project import Project
+from unscratch.document.work import Work
 from unscratch.pipeline.print_analysis import estimate_fading
 
 ForPhotos = Callable[[Sequence[AlbumEntry]], object]

@@ -7,7 +7,7 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
 
 import unscratch
-from unscratch.project.file import open_project
+from unscratch.store.originals import open_project
 
 SPECKS = {"a": 1, "b": 4, "c": 0, "d": 2, "e": 3}
 
