@@ -113,7 +113,8 @@ def _about() -> str:
     return (
         f"<h3>Unscratch {unscratch.__version__}</h3>"
         "<p>Repairs scratches, dust, cracks and holes in photos. "
-        "It works on your own computer, and never uses the network.</p>"
+        "It works on your own computer, and never uploads a photo. It uses the network only to "
+        "download the large model, and to reach a cluster that you name for a batch.</p>"
         "<p>Free software under the MIT licence. The window is made with Qt, under the LGPL.</p>"
         f"<p class='muted'>{SAMPLE_CREDIT}</p>"
     )
