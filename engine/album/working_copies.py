@@ -150,6 +150,13 @@ class WorkingCopies:
         entry.revision += 1
         self._changes.append(_Change(entry, lambda store, path: store.edit(path, name, change)))
 
+    def step_history(self, entry: AlbumEntry, name: str, direction: int) -> None:
+        """Undo or redo such an edit, in the same way."""
+        entry.revision += 1
+        self._changes.append(
+            _Change(entry, lambda store, path: store.step_history(path, name, direction))
+        )
+
     def check_again(self, entry: AlbumEntry | None) -> None:
         """Have a copy compared with the disk, since another program may have changed that."""
         if copy := self.get(entry):

@@ -53,6 +53,12 @@ class History:
     def undo(self) -> None:
         self._index = max(self._index - 1, 0)
 
+    def step(self, name: str, direction: int) -> bool:
+        """Undo with -1 or redo with 1, but only an edit of this name. Say whether it was one."""
+        if is_next := name == (self.undo_name if direction < 0 else self.redo_name):
+            self._index += direction
+        return is_next
+
     def discard(self) -> None:
         """Undo, and leave nothing to redo."""
         self.undo()

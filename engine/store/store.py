@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from unscratch.document.history import History
 from unscratch.document.merging import merged
 from unscratch.document.project import Contents, Project
 from unscratch.document.status import Status
@@ -192,6 +193,17 @@ class Store:
             work = change(contents.work)
             header = replace(header, status=header.status.after(work, header.followed_turn))
             return self.places.write(path, header, contents.edited(name, work))[0]
+
+    def step_history(self, path: Path, name: str, direction: int) -> Header:
+        """Undo an edit of this name with -1, or redo it with 1, without decoding the photo."""
+        with locked(self.home):
+            header, contents = read_project(self._stored_or_new(path := _absolute(path)).path)
+            history = History(contents.work, contents.timeline)
+            if not history.step(name, direction):
+                raise InputError(f"The history of '{path.name}' no longer holds that step.")
+            header = replace(header, status=header.status.after(history.work, header.followed_turn))
+            contents = contents._replace(work=history.work, timeline=history.timeline)
+            return self.places.write(path, header, contents)[0]
 
     def set_status(self, path: Path, change: Callable[[Status], Status]) -> Header:
         """Record, say, that a photo is checked. Neither the photo nor its work is read."""

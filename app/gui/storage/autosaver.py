@@ -117,6 +117,11 @@ class Autosaver(QObject):
         self.copies.edit(entry, name, change)
         self._go_on(entry)
 
+    def step_history(self, entry: AlbumEntry, name: str, direction: int) -> None:
+        """Undo such an edit with -1, or redo it with 1."""
+        self.copies.step_history(entry, name, direction)
+        self._go_on(entry)
+
     def set_status(self, entry: AlbumEntry, change: Callable[[Status], Status]) -> None:
         self.save_now()
         self.copies.set_status(entry, change)
