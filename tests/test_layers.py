@@ -24,6 +24,7 @@ LAYERS = (
     ("pipeline", "marking", "project"),
     ("store",),
     ("api", "comparison"),
+    ("sheet",),
     ("batch",),
     ("album",),
     ("app",),

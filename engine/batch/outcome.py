@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from unscratch.batch.file_job import FileJob
+from unscratch.sheet.report import Figures
 from unscratch.store.index import Output
 
 
@@ -23,6 +24,8 @@ class Outcome(NamedTuple):
     proposals: int = 0
     output: Output | None = None
     """What was written, for the batch to record."""
+    figures: Figures | None = None
+    """Its tiles, if the batch has a report."""
 
 
 def failure(job: FileJob, message: str) -> Outcome:

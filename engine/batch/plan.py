@@ -36,6 +36,8 @@ class Batch:
     redo: bool = False
     projects: bool = False
     """Keep each photo's repairs as a project beside its output."""
+    report: Path | None = None
+    """Where the sheet of changes is to go. Outcomes then come with their tiles."""
 
 
 class BatchPlan(NamedTuple):

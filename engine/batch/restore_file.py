@@ -24,6 +24,7 @@ from unscratch.pipeline.automatic import find_and_repair, repaired_area
 from unscratch.pipeline.rendering import repaired
 from unscratch.pipeline.repairing import changes_everything, with_pending_done
 from unscratch.recipe import Recipe
+from unscratch.sheet.report import Figures, figures_of
 from unscratch.store.gate import Gate
 from unscratch.store.identity import identity_of
 
@@ -37,6 +38,7 @@ class Restored(NamedTuple):
     work: Work
     identity: Identity | None
     """Of the photo, if the job has a project."""
+    figures: Figures | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +71,7 @@ def restore_file(
     threads: int | None = None,
     on_progress: Progress = lambda progress: None,
     cancel: threading.Event | None = None,
+    for_report: bool = False,
 ) -> Restored:
     """Read, repair and write one photo.
 
@@ -103,6 +106,7 @@ def restore_file(
         )
 
     identity = None if job.project is None else identity_of(photo)
+    figures = figures_of(photo, work) if for_report else None
     photo = repaired(photo, work, in_place=True)
     finish, is_repaired = _finish(photo, recipe), any(fill.where for fill in work.fills)
     sentences += work.latest_search.findings.notes if work.latest_search else ()
@@ -119,7 +123,7 @@ def restore_file(
         sentences += job.save(finish.applied(photo))
     if job.saved_mask is not None:
         sentences += Gate().write(job.saved_mask, repaired_area(work).dense())
-    return Restored(sentences, proposals, replace(work, finish=finish), identity)
+    return Restored(sentences, proposals, replace(work, finish=finish), identity, figures)
 
 
 def _finish(photo: Photo, recipe: FileRecipe) -> Finish:

@@ -30,12 +30,15 @@ class RestoreTask:
     recipe: FileRecipe
     partial: Path
     partial_project: Path | None = None
+    for_report: bool = field(default=False, kw_only=True)
 
     def run(self, threads: int, cancel: threading.Event | None = None) -> Outcome:
         staged = _StagedJob(**vars(self.job), partial=self.partial)
         try:
             source = FileState.of(self.job.original or self.job.source)
-            restored = restore_file(staged, self.recipe, threads, cancel=cancel)
+            restored = restore_file(
+                staged, self.recipe, threads, cancel=cancel, for_report=self.for_report
+            )
             record = self._record(source, restored)
             stamp = self._stage_project(restored, record)
         except CancelledError:
@@ -44,7 +47,9 @@ class RestoreTask:
             return self.failed(error_message(error))
         state = State.UNCHANGED if staged.unchanged.is_set() else State.RESTORED
         output = Output(record, self.job.source, stamp)
-        return Outcome(self.job, state, tuple(restored.sentences), restored.proposals, output)
+        return Outcome(
+            self.job, state, tuple(restored.sentences), restored.proposals, output, restored.figures
+        )
 
     def failed(self, message: str) -> Outcome:
         return failure(self.job, message)

@@ -59,7 +59,7 @@ def run_batch(
                     on_notice(f"'{job.project}' may hold your own work, so it is left as it is.")
                     job = replace(job, project=None)
                 partials = [partial_for(path) for path in (job.target, job.project) if path]
-                tasks[job] = RestoreTask(job, recipe, *partials)
+                tasks[job] = RestoreTask(job, recipe, *partials, for_report=bool(batch.report))
                 for partial in partials:
                     stack.callback(discard, partial)
             except InputError as error:

@@ -51,6 +51,11 @@ class Defect:
         """The row and column of one of its own pixels."""
         return int(self.rows[len(self.rows) // 2]), int(self.columns[len(self.rows) // 2])
 
+    @property
+    def is_found(self) -> bool:
+        """By a search. Otherwise it was painted."""
+        return self.uncertainty >= 0
+
     @cached_property
     def kind(self) -> Kind:
         return Kind.of(self.box, len(self.rows))

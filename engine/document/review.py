@@ -5,10 +5,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from unscratch.document.inspection import Defect, defects_in, proposals_in, with_halo
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
 from unscratch.document.work import Repair, Work
+from unscratch.finishing.framing import moved
 
 
 class Find(NamedTuple):
@@ -28,12 +31,12 @@ def proposals_of(work: Work) -> list[Find]:
     if not finds:
         return []
     covers = [work.mask, *filter(None, [work.protected]), *(each.mask for each in work.visible)]
-    unanswered: dict[tuple[int, int], Find] = {}
+    by_place: dict[tuple[int, int], Find] = {}
     for find in finds:
         middle = find.defect.middle
-        if not any(area.holds(*middle) for area in (work.cropped_away(find.defect.box), *covers)):
-            unanswered[middle] = find  # A second search proposes the same things again.
-    return list(unanswered.values())
+        if not any(area.holds(*middle) for area in covers) and not is_cropped_away(work, middle):
+            by_place[middle] = find  # A second search proposes the same things again.
+    return list(by_place.values())
 
 
 def finds_of(work: Work) -> list[Find]:
@@ -45,6 +48,29 @@ def finds_of(work: Work) -> list[Find]:
         for defect in defects_in(masks[number] & search.found, search)
     ]
     return sorted(finds, key=lambda find: -find.defect.uncertainty)
+
+
+def unanswered(work: Work) -> list[Find]:
+    """All that is left to check: the proposals, and the finds in the crop that are not accepted."""
+    finds = (find for find in finds_of(work) if not is_accepted(work, find))
+    return proposals_of(work) + [
+        find for find in finds if not is_cropped_away(work, find.defect.middle)
+    ]
+
+
+def is_cropped_away(work: Work, pixel: tuple[int, int]) -> bool:
+    framing = work.finish.framing
+    if (crop := framing.crop) is None:
+        return False
+    x, y = moved(framing.straightening(work.mask.shape), np.add(pixel[::-1], 0.5)).tolist()
+    return not (crop.top <= y < crop.bottom and crop.left <= x < crop.right)
+
+
+def is_repaired(work: Work, find: Find) -> bool:
+    """Otherwise it is only proposed or marked, or its repair is still pending."""
+    repair = None if find.is_proposal else _numbered(work, find.repair)
+    fill = repair.shown if repair else None
+    return fill is not None and fill.where.holds(*find.defect.middle)
 
 
 def is_accepted(work: Work, find: Find) -> bool:
@@ -64,10 +90,10 @@ def accepted(work: Work, finds: Iterable[Find]) -> Work:
             found=search.found | area,
             accepted=search.accepted | area,
             proposed=search.proposed - area,
-            rejected=search.rejected - area,
+            rejected=search.rejected - _with_spared_halo(area, search),
         )
         if repair is None:
-            work = replace(work.marked(area), search=search)
+            work = replace(work.marked(area - work.mask), search=search)
         else:
             work = work.swapped(repair, repair.with_mask(repair.mask | area, search))
     return work
@@ -75,7 +101,11 @@ def accepted(work: Work, finds: Iterable[Find]) -> Work:
 
 def rejected(work: Work, finds: Iterable[Find]) -> Work:
     """With the original showing at these, and at their halos, at any sensitivity."""
-    finds = list(finds)
+    # A proposal that was accepted earlier has a halo by now, like any other repair.
+    finds = [
+        find._replace(is_proposal=find.is_proposal and not is_accepted(work, find))
+        for find in finds
+    ]
     proposals = _areas(work, (find for find in finds if find.is_proposal))
     others = _areas(work, (find for find in finds if not find.is_proposal))
     for number in proposals.keys() | others.keys():
@@ -88,6 +118,15 @@ def rejected(work: Work, finds: Iterable[Find]) -> Work:
         elif repair is not None:
             work = work.swapped(repair, _without(repair, area, proposals.get(number)))
     return work
+
+
+def _with_spared_halo(area: Selection, search: Search) -> Selection:
+    """Accepting what was rejected frees its halo too, but no other rejected find."""
+    if not area & search.rejected:
+        return area
+    findings, sensitivity = search.findings, search.sensitivity
+    flagged = Selection.of(findings.mask(sensitivity) | findings.proposed(sensitivity))
+    return with_halo(area, flagged & search.rejected, among=search.rejected)
 
 
 def _without(repair: Repair, area: Selection, proposals: Selection | None) -> Repair | None:

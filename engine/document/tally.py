@@ -15,17 +15,19 @@ class Tally(NamedTuple):
     places: int
     """The finds that were repaired, and the repairs that were made by hand."""
     to_check: int
-    """The proposals that await an answer, and the finds that have not been accepted."""
+    """As many as `review.unanswered` lists, and the sheet of changes shows."""
 
 
 def tally_of(work: Work) -> Tally:
     """It takes time, so it is for a background thread."""
-    from unscratch.document.review import proposals_of  # The window shows before SciPy is loaded.
+    # The window shows before SciPy is loaded.
+    from unscratch.document.review import is_cropped_away, proposals_of
 
     repaired = [(_finds(each.mask, each.search), each.search) for each in work.searched]
     marked = _finds(work.mask, work.search) if work.search else []
     unchecked = sum(
-        search.found.holds(*middle) and not search.accepted.holds(*middle)
+        search.found.holds(*middle)
+        and not (search.accepted.holds(*middle) or is_cropped_away(work, middle))
         for middles, search in (*repaired, (marked, work.search))
         if search is not None
         for middle in middles

@@ -46,6 +46,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also write NAME.unscratch beside each output, to check and correct in the window",
     )
+    parser.add_argument(
+        "--report",
+        type=Path,
+        metavar="FILE.html",
+        help="also write one page that shows what was changed, before beside after",
+    )
     parser.add_argument("--redo", action="store_true", help="replace outputs that already exist")
     parser.add_argument("--overwrite", action="store_true", help="allow OUTDIR to be DIR")
 
@@ -66,6 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
         overwrite=arguments.overwrite,
         redo=arguments.redo,
         projects=arguments.projects,
+        report=arguments.report,
     )
     outcomes, is_complete = _work(batch)
     states = [outcome.state for outcome in outcomes]
@@ -89,17 +96,20 @@ def _work(batch: "Batch") -> tuple[list["Outcome"], bool]:
     from unscratch.batch.cluster import SchedulerLost
     from unscratch.batch.outcome import State
     from unscratch.batch.plan import plan
+    from unscratch.batch.reporting import reporting
     from unscratch.batch.run import report, run_batch
 
     work = plan(batch)
     outcomes: list[Outcome] = []
     with (
+        reporting(batch, print_message) as add_to_report,
         tqdm(total=work.size, unit="photo", desc="Restoring", disable=None, leave=False) as bar,
         closing(run_batch(batch, work, on_notice=print_above_bar)) as stream,
     ):
         try:
             for outcome in stream:
-                outcomes.append(outcome)
+                add_to_report(outcome)
+                outcomes.append(outcome._replace(figures=None))
                 bar.update()
                 if outcome.messages or (bar.disable and outcome.state is not State.KEPT):
                     print_above_bar(f"[{len(outcomes)}/{work.size}] {report(outcome, batch)}")
