@@ -25,6 +25,7 @@ nav:
   - Using:
       - packaging.md
       - window.md
+      - checking.md
       - detection.md
       - finishing.md
       - folders.md

@@ -74,6 +74,8 @@ def cracked_print(folder: Path) -> None:
         window.commands["restore"].trigger()
         window.commands["split"].trigger()
         screenshot(window, "window")
+        window.commands["sheet"].trigger()
+        screenshot(window, "sheet")
 
 
 def dusty(photo: Pixels, seed: int) -> Pixels:

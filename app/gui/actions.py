@@ -43,7 +43,7 @@ class Actions(dict[str, QAction]):
         self._window, self._by_default = window, by_default
         self._before_each = before_each
         self._commands: dict[str, Command] = {}
-        self._stand_ins: Mapping[str, str] | None = None
+        self._stand_ins: Mapping[str, str | Command] | None = None
         self.menus = {title[1:]: window.menuBar().addMenu(title) for title in _MENUS}
         for menu in self.menus.values():
             menu.menuAction().setVisible(False)
@@ -61,7 +61,7 @@ class Actions(dict[str, QAction]):
             holder.insertAction(self[before], action) if before else holder.addAction(action)
             self._commands[command.name] = command
 
-    def set_stand_ins(self, stand_ins: Mapping[str, str] | None) -> None:
+    def set_stand_ins(self, stand_ins: Mapping[str, str | Command] | None) -> None:
         """While a page hides the canvas: which command each one runs. Those left out are off."""
         self._stand_ins = stand_ins
         self.refresh()
@@ -73,9 +73,8 @@ class Actions(dict[str, QAction]):
             action.setChecked(bool(command and command.checked and command.checked()))
 
     def _acting(self, name: str) -> Command | None:
-        return self._commands.get(
-            name if self._stand_ins is None else self._stand_ins.get(name, "")
-        )
+        acting = name if self._stand_ins is None else self._stand_ins.get(name, "")
+        return self._commands.get(acting) if isinstance(acting, str) else acting
 
     def _action(self, command: Command) -> QAction:
         action = QAction(command.text, self._window)

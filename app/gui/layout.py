@@ -195,7 +195,7 @@ class Layout:
         bar.addSeparator()
         add("undo", "redo", labelled=False)
         bar.addSeparator()
-        add("restore", "find", "repair", "compare")
+        add("restore", "sheet", "find", "repair", "compare")
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(gap)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from unscratch.method import Method
 
-_MODULES = "store.export", "pipeline.automatic", "pipeline.provisional", "document.review"
+_MODULES = "store.export", "pipeline.automatic", "pipeline.provisional", "sheet.section"
 _importing = threading.Lock()
 
 

@@ -80,11 +80,15 @@ class DefectIndex(QObject):
     def knows_proposals(self) -> bool:
         return self._proposals_are_of is self._document.work
 
-    def accept(self, proposal: "Find") -> None:
+    def accept(self, find: "Find") -> None:
+        """Have a proposal repaired, or count a find as checked."""
         from unscratch.document.review import accepted
 
-        self._answered.add(proposal.defect)
-        self._editor.edit_mask("Accept Proposal", lambda work: accepted(work, [proposal]))
+        if find.is_proposal:
+            self._answered.add(find.defect)
+        if find.defect.is_found:
+            name = "Accept Proposal" if find.is_proposal else "Accept"
+            self._editor.edit_mask(name, lambda work: accepted(work, [find]))
         self.changed.emit()
 
     def reject(self, find: "Find") -> None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QPushButton
 
 from unscratch.app.gui.actions import Command
+from unscratch.app.gui.checking.close_up import CloseUp
 from unscratch.app.gui.checking.defect_index import DefectIndex
 from unscratch.app.gui.checking.outlines import Outlines
 from unscratch.app.gui.checking.proposals import Proposals
@@ -33,6 +34,7 @@ class DetectionFeature(QObject):
         self.review = Review(editor, canvas.viewport, self.defect_index)
         self.outlines, self._screens = Outlines(canvas, self.defect_index), ScreenStepper(canvas)
         self.proposals = Proposals(canvas, self.defect_index)
+        self.close_up = CloseUp(canvas, self.review, workspace.activity)
         self._sensitivity = Sensitivity(editor)
         self._shows_outlines = self._wants_all = False
         self._announced: WeakSet[Survey] = WeakSet()
@@ -73,9 +75,6 @@ class DetectionFeature(QObject):
         def is_on_a_find() -> bool:
             return workspace.canvas.tool is review and review.current is not None
 
-        def is_on_a_proposal() -> bool:
-            return is_on_a_find() and review.find is not None and review.find.is_proposal
-
         def nudge(by: int) -> None:
             self.panel.slider.setValue(self.panel.slider.value() + by)
 
@@ -96,11 +95,11 @@ class DetectionFeature(QObject):
         workspace.add_commands(
             "Check",
             Command("next", "&Next Find", partial(self._step, 1), keys="N", icon="next",
-                    tip="Go through the proposals, and then the finds", enabled=has_finds),
+                    tip="Go through the proposals, then the riskiest repairs", enabled=has_finds),
             Command("previous", "&Previous Find", partial(self._step, -1), keys="Shift+N",
                     icon="previous", enabled=has_finds),
-            Command("accept", "&Accept This Proposal", review.accept_current, keys="Z",
-                    icon="check", tip="It is damage: repair it", enabled=is_on_a_proposal),
+            Command("accept", "&Accept This Find", review.accept_current, keys="Z",
+                    icon="check", tip="It is damage: have it repaired", enabled=is_on_a_find),
             Command("reject", "&Take Back This Find", review.revert_current, keys="X", icon="close",
                     tip="It is not damage: unmark it, or bring back the original",
                     enabled=is_on_a_find),

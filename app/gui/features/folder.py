@@ -18,6 +18,7 @@ from unscratch.app.gui.folder.repair_all import RepairAll
 from unscratch.app.gui.folder.selection_commands import add_selection_commands
 from unscratch.app.gui.folder.thumbnails import Thumbnails, framed
 from unscratch.app.gui.preferences import Setting
+from unscratch.app.gui.sheet.sheet import Sheet
 from unscratch.app.gui.storage.export_queue import ExportRequest
 from unscratch.app.gui.theme import set_icon
 from unscratch.app.gui.workspace import Workspace
@@ -38,6 +39,7 @@ class FolderFeature(QObject):
         self._add_commands()
         self.browser = Browser(workspace, self.thumbnails)
         add_selection_commands(workspace, self.browser, self.repair_all.start, self._export_all)
+        self.sheet = Sheet(workspace, self.browser, self.repair_all)
         self.strip = self.browser.strip
         self.bar = FolderBar(opener, self.browser, self.repair_all, workspace.commands)
         self.bar.hide()

@@ -13,7 +13,9 @@ def install(workspace: Workspace) -> None:
             return "repair"
         if not (work.repairs or work.search or entry.status.checked or entry.status.found_nothing):
             return "restore"
-        # Among many photos, the next step is the next photo.
+        if len(workspace.opener.album) > 1 and entry.to_check:
+            return "sheet"
+        # Among many photos that are checked, the next step is the next photo.
         is_due = len(workspace.opener.album) == 1 and entry.exported is not Exported.CURRENT
         return "export" if is_due else None
 

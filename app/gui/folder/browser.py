@@ -1,10 +1,11 @@
 """Looking over an album: the filmstrip and the grid, what they show, and what is selected."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QTimer, Signal
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QApplication, QListView, QMenu
+from PySide6.QtWidgets import QApplication, QListView, QMenu, QWidget
 
 from unscratch.album.album import AlbumEntry
 from unscratch.app.gui.actions import Command
@@ -18,8 +19,8 @@ from unscratch.app.gui.workspace import Workspace
 
 _SETTLE_MS = 200  # Changes come in bursts, and sorting thousands for each would show.
 _SHORT = 900  # In a lower window a strip along the bottom takes more from a photo than one beside.
-# The commands that need no photo in view. In the grid the others are off, or act on the selection.
-_ALSO_IN_THE_GRID = (
+# The commands that need no photo in view. On a page the others are off, or have stand-ins.
+_ON_ANY_PAGE = (
     *("open", "open_folder", "sample", "batch", "export_all", "quit", "repair_all", "stop_all"),
     *("dark", "light", "first_steps", "shortcuts", "papers", "about", "large_model"),
 )
@@ -28,6 +29,9 @@ _ALSO_IN_THE_GRID = (
 class Browser(QObject):
     changed = Signal()
     """The photos that are shown, or those that are selected."""
+    arranged = Signal()
+    """The user has chosen a filter or an order."""
+    page_changed = Signal()
 
     def __init__(self, workspace: Workspace, thumbnails: Thumbnails) -> None:
         super().__init__(workspace)
@@ -38,7 +42,9 @@ class Browser(QObject):
         self.grid = PhotoGrid(self.photos, thumbnails)
         self.context_menu = QMenu(workspace.window)
         self.arranging_menu = QMenu("Filter and Sor&t Photos", workspace.window)
-        self._in_grid: dict[str, str] = {name: name for name in _ALSO_IN_THE_GRID}
+        self._in_grid: dict[str, str] = {}
+        self.page: QWidget | None = None
+        """What shows in place of the canvas."""
         self._is_upright: bool | None = None
         self._settled = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settled.timeout.connect(self._follow_changes)
@@ -60,7 +66,7 @@ class Browser(QObject):
 
     @property
     def is_in_grid(self) -> bool:
-        return not self.grid.isHidden()
+        return self.page is self.grid
 
     def stand_in(self, **commands: str) -> None:
         """Let each command run another while the grid shows, such as one for the selection."""
@@ -76,14 +82,25 @@ class Browser(QObject):
         self._opener.go_to(entry)
 
     def show_grid(self, shown: bool) -> None:
-        if shown != self.is_in_grid:
-            self._workspace.canvas.abandon_gesture()
-            self._workspace.layout.show_page(self.grid if shown else None)
-            self._workspace.commands.set_stand_ins(self._in_grid if shown else None)
-            self._workspace.refresh()
-            self._show_strip()
-            self.strip.reveal_current()
-            self.grid.focus_on(self.photos.current)
+        """Or else the canvas."""
+        self.show_page(self.grid if shown else None, self._in_grid)
+
+    def show_page(
+        self, page: QWidget | None, stand_ins: Mapping[str, str | Command] | None = None
+    ) -> None:
+        """A view of many photos, in place of the canvas and the filmstrip. None goes back."""
+        if page is self.page:
+            return
+        self.page, workspace = page, self._workspace
+        workspace.canvas.abandon_gesture()
+        workspace.layout.show_page(page)
+        commands = {**{name: name for name in _ON_ANY_PAGE}, **(stand_ins or {})}
+        workspace.commands.set_stand_ins(None if page is None else commands)
+        workspace.refresh()
+        self._show_strip()
+        self.strip.reveal_current()
+        self.grid.focus_on(self.photos.current)
+        self.page_changed.emit()
 
     def show_busy(self, entry: AlbumEntry | None) -> None:
         before, self.photos.busy = self.photos.busy, entry
@@ -103,6 +120,7 @@ class Browser(QObject):
         readable = next((each for each in self.photos.entries if not each.problem), None)
         if self.photos.current not in self.photos and readable is not None:
             self._opener.go_to(readable)
+        self.arranged.emit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
@@ -204,7 +222,7 @@ class Browser(QObject):
 
     def _show_strip(self) -> None:
         several = len(self._opener.album) > 1
-        self.strip.setVisible(several and self._shows_strip.value and not self.is_in_grid)
+        self.strip.setVisible(several and self._shows_strip.value and self.page is None)
 
     def _place_strip(self) -> None:
         size = self._workspace.window.size()

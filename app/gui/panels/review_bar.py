@@ -27,7 +27,7 @@ class ReviewBar(QWidget):
         actions["accept"].setIconText("Accept")
         bar.addWidget(button(actions["accept"], labelled=True))
         bar.addWidget(button(self._reject, labelled=True))
-        bar.addWidget(plain_label("Least certain first. Hold O for the original.", "muted"))
+        bar.addWidget(plain_label("Riskiest first. Hold O for the original.", "muted"))
         review.changed.connect(self._refresh)
 
     def _refresh(self) -> None:

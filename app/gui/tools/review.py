@@ -1,4 +1,4 @@
-"""Go through the finds, the proposals and the least certain first, and answer each."""
+"""Go through the finds in the order of the sheet of changes, and answer each."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -9,8 +9,10 @@ from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.checking.defect_index import DefectIndex
+from unscratch.app.gui.checking.find_order import FindOrder
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.tools.tool import FRAME_GAP, Pointer, Tool, paint_frame, paint_outline
+from unscratch.arrays import Box
 
 if TYPE_CHECKING:  # Importing it would load SciPy before the window shows.
     from unscratch.document.review import Find
@@ -30,7 +32,7 @@ class Review(Tool):
 
     def __init__(self, editor: Editor, viewport: Viewport, defect_index: DefectIndex) -> None:
         super().__init__(editor, viewport)
-        self._defect_index = defect_index
+        self._defect_index, self._order = defect_index, FindOrder(editor)
         self.items: list[Find] | None = None
         """Those inside the crop; None while they are being worked out."""
         self.current: int | None = None
@@ -40,6 +42,7 @@ class Review(Tool):
         self._active = False
         self._due = 0  # A step that was asked for before the finds were ready.
         defect_index.changed.connect(self._sync)
+        self._order.ready.connect(self._sync)
         self.document.opened.connect(self._reset)
 
     @property
@@ -55,7 +58,7 @@ class Review(Tool):
             return (
                 "Click a find that is not damage to reject it. N steps to the next; X rejects it."
             )
-        return "Click a repair to bring back the original. N steps to the next; X takes it back."
+        return "Click a repair to bring back the original. N steps on; Z accepts, and X rejects."
 
     def set_active(self, active: bool) -> None:
         self._active, self._due, self._pointed = active, 0, None
@@ -68,12 +71,21 @@ class Review(Tool):
         elif self.items is None:
             self._due = direction
 
+    def go_to(self, middle: tuple[int, int], around: Box) -> None:
+        """Show a box, and make the find that has this middle the current one."""
+        self.current, self._place = None, middle
+        self.viewport.reveal(around)
+        self._sync()
+
     def revert_current(self) -> None:
         self._answer(self._defect_index.reject)
 
     def accept_current(self) -> None:
         if self.find is not None and self.find.is_proposal:
             self._answer(self._defect_index.accept)
+        elif self.find is not None:
+            self._defect_index.accept(self.find)
+            self.step(1)
 
     def hover(self, position: QPointF | None) -> None:
         self._pointed = None if position is None else self._at(self.viewport.to_picture(position))
@@ -136,7 +148,8 @@ class Review(Tool):
             return
         if self.find is not None:
             self._place = self.find.defect.middle
-        self.items = self._defect_index.items()
+        listed = self._defect_index.items()
+        self.items = listed and self._order.of(listed)
         if self.items and self.viewport.framing.crop is not None:
             view = self.viewport
             self.items = [

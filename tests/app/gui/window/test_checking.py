@@ -80,16 +80,17 @@ def test_the_sensitivity_stays_live_after_repairing_and_is_one_undo(restored):
     assert repaired(restored) == [True, True, False, True] and slider.value() == 50
 
 
-def test_repairs_come_least_certain_first_and_one_key_takes_one_back(restored, new_user):
+def test_repairs_come_riskiest_first_and_one_key_takes_one_back(restored, new_user):
     visited = []
     for _ in range(3):
         restored.press("N")
         restored.wait()
         visited.append(centre(restored))
-    assert visited == [(100, 30), CRACK, (20, 20)]
+    assert visited == [CRACK, (100, 30), (20, 20)]
+    restored.press("N")
     restored.press("N")
     restored.press("X")
-    assert repaired(restored) == [True, False, False, True] and centre(restored) == CRACK
+    assert repaired(restored) == [True, False, False, True] and centre(restored) == (20, 20)
     restored.window.close()
 
     later = new_user()
@@ -133,9 +134,10 @@ def test_marks_are_reviewed_before_repairing(dusty):
     assert marked() == [True, False, True]
     assert finding.panel.summary.text() == "2 specks and 1 crack marked"
     dusty.press("N")
-    assert finding.bar.count.text() == "1 of 3" and centre(dusty) == (60, 95)
+    dusty.press("N")
+    assert finding.bar.count.text() == "2 of 3" and centre(dusty) == (60, 95)
     dusty.press("X")
-    assert marked() == [True, False, False] and finding.bar.count.text() == "1 of 2"
+    assert marked() == [True, False, False] and finding.bar.count.text() == "2 of 2"
     dusty.press("Return")
     assert repaired(dusty) == [True, False, False, True]
 
