@@ -26,6 +26,9 @@ _VISIBLE_PIXELS = 8
 _ASSUMED_LEVELS = 48
 # Chances are stored in steps of 1/255, so the surest find still has half a step of doubt.
 _LEAST_DOUBT = 0.5 / 255
+# At 1, long cracks that are nearly sure come before erased details. Of 1, 2 and 3, this is the
+# least that brought the most of those into the first five tiles of the 24 labelled prints.
+_DOUBT_POWER = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +43,8 @@ class Change:
 
     @property
     def risk(self) -> float:
-        """The amount of real detail that it is expected to erase."""
-        return self.amount * max(1 - self.find.defect.chance, _LEAST_DOUBT)
+        """Its amount, weighted by the detector's doubt that it is damage."""
+        return self.amount * max(1 - self.find.defect.chance, _LEAST_DOUBT) ** _DOUBT_POWER
 
 
 def postcard_zoom(shape: tuple[int, ...]) -> float:

@@ -20,14 +20,21 @@ from unscratch.finishing.overview import white_of
 from unscratch.sheet.changes import postcard_zoom
 from unscratch.sheet.tiles import box_around
 
-SIDE = 320
-"""The longer side of a crop, in pixels: twice what a small tile shows, for dense screens."""
 _CONTEXT = 44  # Postcard pixels around a change: with them, a buttonhole shows with its lapel.
 _CLOSEST = 12  # The most times that a speck's crop is longer than the speck, so that it is seen.
 _FEWEST_PIXELS = 64  # Of the photo, along a crop's side. Fewer would be only a blur.
 _OUTLINE_GAP = 7  # Crop pixels between a find and its outline, which must not hide its edge.
 _MOST_SAMPLES = 3  # Photo pixels read for each of a crop's, along a side, which bounds the cost.
-_JPEG_QUALITY = 92
+
+
+class Detail(NamedTuple):
+    side: int
+    """The longer side of a crop, in pixels."""
+    jpeg_quality: int
+
+
+FOR_THE_WINDOW = Detail(320, 92)  # Twice the size of a small tile, for dense screens.
+FOR_A_PAGE = Detail(240, 80)  # A page holds every photo of a batch, so each byte counts.
 
 
 class Crops(NamedTuple):
@@ -45,8 +52,8 @@ class Crops(NamedTuple):
 class Cropper:
     """For one state of one photo. Crops are turned and toned as its export would be."""
 
-    def __init__(self, photo: Photo, work: Work, side: int = SIDE) -> None:
-        self._side = side
+    def __init__(self, photo: Photo, work: Work, detail: Detail = FOR_THE_WINDOW) -> None:
+        self._side, self._quality = detail
         self._photo, self._work, self._finish = photo, work, work.finish
         self._before, self._after = Picture(photo.pixels), Picture(photo.pixels, work.fills)
         self._white = white_of(photo.pixels)
@@ -69,7 +76,7 @@ class Cropper:
         lines = (cv2.approxPolyDP(each, 0.8, closed=True).ravel() for each in contours)
         outlines = tuple(tuple(map(int, line)) for line in lines)
         width, height = before.shape[1], before.shape[0]
-        return Crops(_jpeg(before), _jpeg(after), (width, height), outlines)
+        return Crops(self._jpeg(before), self._jpeg(after), (width, height), outlines)
 
     def _drawn(self, picture: Picture, box: Box, size: tuple[int, int]) -> Pixels:
         step = max(max(box.shape) // (_MOST_SAMPLES * self._side), 1)
@@ -79,10 +86,17 @@ class Cropper:
             for top in range(box.top, box.bottom, band)
         )
         sparse = np.concatenate([picture.crop(part)[::step, ::step].copy() for part in parts])
+        if max(box.shape) > self._side:  # Before the colours are converted, which costs far more.
+            sparse = sparse.astype(np.float32) if sparse.dtype == np.float16 else sparse
+            sparse = cv2.resize(sparse, size, interpolation=cv2.INTER_AREA)
         toned = self._finish.tone.applied(sparse, self._white, self._photo.is_cmyk)
         shown = np.ascontiguousarray(self._display(np.atleast_3d(toned)))
-        how = cv2.INTER_AREA if max(box.shape) > self._side else cv2.INTER_CUBIC
-        return np.asarray(cv2.resize(shown, size, interpolation=how))
+        return np.asarray(cv2.resize(shown, size, interpolation=cv2.INTER_CUBIC))
+
+    def _jpeg(self, pixels: Pixels) -> bytes:
+        encoded = io.BytesIO()
+        Image.fromarray(pixels).save(encoded, "JPEG", quality=self._quality)
+        return encoded.getvalue()
 
 
 def _with_context(box: Box, shape: tuple[int, ...]) -> Box:
@@ -108,9 +122,3 @@ def _covered(finds: Sequence[Find], box: Box, size: tuple[int, int]) -> Mask:
 def _grown(mask: Mask, radius: int) -> Mask:
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * radius + 1,) * 2)
     return np.asarray(cv2.dilate(mask.view(np.uint8), disc), bool)
-
-
-def _jpeg(pixels: Pixels) -> bytes:
-    encoded = io.BytesIO()
-    Image.fromarray(pixels).save(encoded, "JPEG", quality=_JPEG_QUALITY, subsampling=0)
-    return encoded.getvalue()

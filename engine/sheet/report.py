@@ -17,10 +17,9 @@ from unscratch.document.work import Work
 from unscratch.errors import InputError
 from unscratch.files import atomic
 from unscratch.files.photo import Photo
-from unscratch.sheet.crops import Cropper, Crops
+from unscratch.sheet.crops import FOR_A_PAGE, Cropper, Crops
 from unscratch.sheet.tiles import Tile, Topic, tiles_of
 
-_SIDE = 240  # Pixels along a crop. The window's larger ones would double the page's size.
 _EXTENSIONS = (".html", ".htm")
 
 
@@ -36,7 +35,7 @@ def figures_of(photo: Photo, work: Work) -> Figures:
     by_mask = [each for each in work.visible if each.search is None and each.mask]
     finds = unanswered(work)
     finds += [Find(one, each.number) for each in by_mask for one in defects_in(each.mask, None)]
-    cropper, parts = Cropper(photo, work, _SIDE), []
+    cropper, parts = Cropper(photo, work, FOR_A_PAGE), []
     for tile in tiles_of(photo.pixels, work, finds):
         parts.append(_figure(tile, cropper.crops(tile.finds)))
         if tile.topic is Topic.SPECKS and len(tile.changes) > 1:

@@ -190,16 +190,7 @@ def paint_pair(
     for place, jpeg in zip(places, pictures, strict=True):
         painter.drawPixmap(place, _scaled(jpeg, round(place.width() * density)))
     if ring is not None:
-        scale, corner = first.width() / crops.size[0], QPointF(places[1].topLeft())
-        painter.setOpacity(1 if len(crops.outlines) <= _FEW_OUTLINES else 0.5)
-        painter.setPen(QPen(ring, 0))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        for line in crops.outlines:
-            points = zip(line[::2], line[1::2], strict=True)
-            painter.drawPolygon(
-                QPolygonF([corner + QPointF(x + 0.5, y + 0.5) * scale for x, y in points])
-            )
-        painter.setOpacity(1)
+        painter.drawPixmap(places[1], _outlines(crops, round(first.width() * density), ring.name()))
     return places
 
 
@@ -208,3 +199,19 @@ def _scaled(jpeg: bytes, width: int) -> QPixmap:
     pixmap = QPixmap()
     pixmap.loadFromData(jpeg)
     return pixmap.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+
+
+@lru_cache(_PIXMAPS)
+def _outlines(crops: "Crops", width: int, colour: str) -> QPixmap:
+    scale = width / crops.size[0]
+    pixmap = QPixmap(width, max(round(crops.size[1] * scale), 1))
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setOpacity(1 if len(crops.outlines) <= _FEW_OUTLINES else 0.6)
+        painter.setPen(QPen(QColor(colour), 0))
+        painter.scale(scale, scale)
+        for line in crops.outlines:
+            points = zip(line[::2], line[1::2], strict=True)
+            painter.drawPolygon(QPolygonF([QPointF(x + 0.5, y + 0.5) for x, y in points]))
+    return pixmap

@@ -22,6 +22,8 @@ class SheetPhoto:
     section: "Section | None" = None
     """None until it has been read."""
     problem: str = ""
+    repairs: int = 0
+    """How many it had when it was read. Answers do not change that, and a new search does."""
 
     @property
     def is_unread(self) -> bool:

@@ -34,7 +34,7 @@ class SheetReader(QObject):
         self._is_running = False
         self._job: Job | None = None
         self._opening: set[DrawnTile] = set()
-        self._autosaver.changed.connect(self.read_next)
+        self._autosaver.changed.connect(self._follow)
         workspace.editor.settled.connect(self.read_next)
 
     @property
@@ -82,6 +82,8 @@ class SheetReader(QObject):
         if (photo := next((each for each in unread if self._is_ready(each.entry)), None)) is None:
             return
 
+        photo.repairs = photo.entry.repairs
+
         def take(outcome: "list[DrawnTile] | str") -> None:
             from unscratch.sheet.section import Section
 
@@ -95,7 +97,7 @@ class SheetReader(QObject):
             self._job = None
             self._model.refresh()
             self.arrived.emit(photo)
-            self.read_next()
+            self._follow(photo.entry)
 
         self._job = self._draw(photo.entry, None, take)
 
@@ -113,6 +115,14 @@ class SheetReader(QObject):
         elif drawn.can_open and drawn not in self._opening:
             self._opening.add(drawn)
             self._draw(photo.entry, drawn.tile, take)
+
+    def _follow(self, entry: AlbumEntry) -> None:
+        """A search that ends while its photo is on the sheet brings new tiles."""
+        photo = self._model.photo_of(entry)
+        if photo and photo.section and photo.repairs != entry.repairs:
+            self.read_again(photo)
+        else:
+            self.read_next()
 
     def _is_ready(self, entry: AlbumEntry) -> bool:
         """Whether reading it now would give all that has been done to it."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 
 from unscratch.album.album import AlbumEntry
 from unscratch.app.gui.actions import Command
@@ -18,6 +18,8 @@ from unscratch.app.gui.sheet.view import SheetView
 from unscratch.app.gui.sheet.visit import Visit
 from unscratch.app.gui.wording import counted
 from unscratch.app.gui.workspace import Workspace
+
+_RECOUNT_MS = 100  # Work in the background reports often, and each count goes over every photo.
 
 
 class Sheet(QObject):
@@ -54,8 +56,11 @@ class Sheet(QObject):
         self._reader.arrived.connect(self._take_cursor_to)
         self._answers.lost.connect(self._read_again)
         self._answers.undone.connect(self._reveal)
-        for signal in (model.changed, self._autosaver.changed, repair_all.changed):
-            signal.connect(self._show_progress)
+        model.changed.connect(self._show_progress)
+        self._recount = QTimer(self, singleShot=True, interval=_RECOUNT_MS)
+        self._recount.timeout.connect(self._show_progress)
+        for signal in (self._autosaver.changed, repair_all.changed, workspace.activity.changed):
+            signal.connect(self._recount_soon)
         self._opener.album_changed.connect(self._forget_album)
         workspace.document.opened.connect(self._note_opening)
         workspace.document.changed.connect(self._follow_canvas)
@@ -120,8 +125,10 @@ class Sheet(QObject):
 
     def _press(self, button: Button, row: Row) -> None:
         if row.photo is None:
-            if run := self.model.ending.run:
-                run()
+            shown = self.model.ending
+            self._show_progress()
+            if shown.run and shown.button == self.model.ending.button:
+                shown.run()
         elif row.drawn is None:
             self._answers.check([row.photo.entry], not row.photo.entry.status.checked)
         elif button is Button.OPEN:
@@ -172,6 +179,10 @@ class Sheet(QObject):
         action = commands["export" if is_alone else "export_all"]
         return Ending("Nothing is left to check.", action.iconText(), action.trigger)
 
+    def _recount_soon(self) -> None:
+        if self.is_shown and not self._recount.isActive():
+            self._recount.start()
+
     def _show_progress(self) -> None:
         if not self.is_shown:
             return
@@ -180,8 +191,9 @@ class Sheet(QObject):
         places, photos = counted(sum(left), "place"), counted(sum(map(bool, left)), "photo")
         text = f"{places} left to check, in {photos}" if any(left) else "Nothing left to check"
         self.page.left.setText(text)
-        self.model.ending = self._ending()
-        self.view.viewport().update()
+        if (ending := self._ending())[:2] != self.model.ending[:2]:
+            self.view.viewport().update()
+        self.model.ending = ending
         commands = self._workspace.commands
         commands.refresh()
         commands["undo"].setText(f"&Undo {self._answers.undo_name}".strip())

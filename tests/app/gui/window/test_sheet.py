@@ -36,7 +36,7 @@ class Checker:
 
     def wait(self):
         self.user.wait_until_kept()
-        self.user.until(lambda: self.model.ending.sentence != "Reading…")
+        self.user.until(lambda: self.model.ending.run or not self.view.isVisible())
 
     def tiles(self, name):
         return [row for row in self.model.rows if row.drawn and row.photo.entry.name == name]
@@ -88,7 +88,8 @@ def test_it_fills_in_while_the_folder_is_repaired(roll, plain_detector):
     assert roll.model.ending.button == "Find and Repair All"
     plain_detector.clear()
     roll.press("Return")
-    assert not roll.model.photos and "as soon as it is repaired" in roll.model.ending.sentence
+    roll.user.until(lambda: "as soon as it is repaired" in roll.model.ending.sentence)
+    assert not roll.model.photos
     plain_detector.set()
     roll.wait()
     assert [row.drawn.tile.caption for row in roll.model.rows if row.drawn] == TILES * 3
@@ -213,6 +214,18 @@ def test_an_answer_that_cannot_be_written_does_not_stay_on_the_sheet(sheet, monk
     assert "disk is full" in sheet.user.message and sheet.verdicts("c.png") == [""] * 4
 
 
+def test_a_search_that_ends_behind_the_sheet_brings_its_tiles(roll, plain_detector):
+    roll.user.drag((100, 10))
+    roll.wait()
+    plain_detector.clear()
+    for key in ("Ctrl+Shift+F", "I"):
+        roll.press(key)
+    roll.user.until(lambda: roll.model.photos)
+    plain_detector.set()
+    roll.wait()
+    assert [row.drawn.tile.caption for row in roll.tiles("a.png")] == TILES
+
+
 def test_n_on_the_canvas_follows_the_sheet_and_shows_before_beside_after(sheet):
     expected = [find.defect.box for row in sheet.tiles("a.png") for find in row.drawn.tile.finds]
     finding, visited = sheet.window.features["finding"], []
@@ -233,7 +246,7 @@ def test_n_on_the_canvas_follows_the_sheet_and_shows_before_beside_after(sheet):
 def test_from_open_folder_to_exports_with_nothing_faked(user, dialogs):
     sample, folder = unscratch.read(SAMPLE).pixels, user.folder / "roll"
     folder.mkdir()
-    originals = {"a.png": sample[100:420, 60:380], "b.png": sample[400:720, 200:520]}
+    originals = {"a.png": sample[:256], "b.png": sample[256:]}
     for name, pixels in originals.items():
         unscratch.write(folder / name, pixels)
     checker, dialogs.file = Checker(user), folder
