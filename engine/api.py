@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unscratch.arrays import Pixels, checked_mask, checked_pixels
+from unscratch.arrays import Pixels, checked_mask
 from unscratch.document.fill import Picture
 from unscratch.document.selection import Selection
 from unscratch.driver.run import Steps, final
 from unscratch.driver.steps import Previews
 from unscratch.driver.working_space import known_range
 from unscratch.errors import InputError
+from unscratch.files.light import Light
+from unscratch.files.photo import Photo, as_photo
+from unscratch.files.transparency import Transparency
 from unscratch.inpainters import registry
 from unscratch.method import Method
 from unscratch.method_help import lists_methods
@@ -46,7 +49,7 @@ def methods() -> list[Method[Any]]:
 
 @lists_methods(registry.METHODS)
 def inpaint(
-    pixels: ArrayLike,
+    pixels: Photo | ArrayLike,
     mask: ArrayLike,
     method: str = "auto",
     *,
@@ -58,9 +61,10 @@ def inpaint(
 
     Parameters
     ----------
-    pixels : (H, W) or (H, W, C) array_like
+    pixels : (H, W) or (H, W, C) array_like, or Photo
         The picture, in uint8, uint16 or float, and in RGB order. Values under the mask are
-        ignored, and may be NaN.
+        ignored, and may be NaN. Give the `Photo` for a linear scan or a picture with
+        transparency, since its pixels alone do not say so.
     mask : (H, W) array_like of bool
         True where the picture is damaged.
     method : str, optional
@@ -112,7 +116,7 @@ def inpaint(
 
 
 def iterate(
-    pixels: ArrayLike,
+    pixels: Photo | ArrayLike,
     mask: ArrayLike,
     method: str = "auto",
     *,
@@ -124,7 +128,7 @@ def iterate(
 
     Parameters
     ----------
-    pixels : (H, W) or (H, W, C) array_like
+    pixels : (H, W) or (H, W, C) array_like, or Photo
         The picture, in uint8, uint16 or float, and in RGB order.
     mask : (H, W) array_like of bool
         True where the picture is damaged.
@@ -168,7 +172,7 @@ def iterate(
 
 
 def _run(
-    pixels: ArrayLike,
+    pixels: Photo | ArrayLike,
     mask: ArrayLike | None,
     name: str,
     given: dict[str, object],
@@ -180,12 +184,14 @@ def _run(
     options = method.configured(given)
     if mask is None:
         raise InputError("There is no mask; paint one, or find the damage with detect().")
-    picture = checked_pixels(pixels)
+    photo = as_photo(pixels)
+    picture = photo.pixels
     damage = checked_mask(mask, picture)
     if picture.dtype.kind == "f":
         known_range(np.atleast_3d(picture), damage)  # It refuses NaN now, wherever that lies.
+    light = Light.of(picture, photo.stated_profile, photo.is_cmyk, ignored=damage)
     return inpainting_steps(
-        Picture(picture),
+        Picture(picture, (), light, Transparency.of(photo)),
         Selection.of(damage),
         method,
         options,

@@ -96,13 +96,6 @@ def nominal_white(dtype: np.dtype[Any]) -> float:
     return float(np.iinfo(dtype).max) if dtype.kind == "u" else 1.0
 
 
-def likely_white(dtype: np.dtype[Any], peak: float) -> float:
-    """Floats well past 1 are taken to be on the scale of the integers that they came from."""
-    if dtype.kind == "f" and peak > 16:
-        return 255.0 if peak < 512 else 65535.0
-    return nominal_white(dtype)
-
-
 def checked_pixels(pixels: ArrayLike) -> Pixels:
     """The caller's picture as an array, without copying it."""
     array = np.asarray(pixels)

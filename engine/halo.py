@@ -12,7 +12,7 @@ from unscratch.arrays import Floats, Mask, checked_mask, checked_pixels
 from unscratch.document.fill import Picture
 from unscratch.document.selection import Selection
 from unscratch.driver.plan import Region, at_pixels, in_pixels, plan_damage
-from unscratch.driver.working_space import WorkingSpace, known_range
+from unscratch.driver.working_space import WorkingSpace
 from unscratch.operators.morphology import depth, dilated
 from unscratch.threads import checked_threads, in_parallel
 
@@ -71,7 +71,7 @@ def with_soft_edge(
     def halo_of(region: Region) -> Selection:
         box = in_pixels(region.cells, damage.shape).grown(_CONTEXT, damage.shape)
         crop, missing = np.atleast_3d(picture.crop(box)), damage.crop(box)
-        space = WorkingSpace(crop.dtype, *known_range(crop, missing, box[:2]), opponent=True)
+        space = WorkingSpace.around(crop, missing, box, picture.light)
         own = missing & (at_pixels(plan.owner, box) == region.number)
         brightness, *colour = space.planes(crop, missing)
         wider = _grown(brightness[..., None], missing, visible=1.2)

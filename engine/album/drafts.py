@@ -27,7 +27,7 @@ def _jpeg(path: Path, side: int) -> Photo | None:
         if image.mode not in ("L", "RGB") or image.width * image.height > _MOST_PIXELS:
             return None
         pixels = np.asarray(ImageOps.exif_transpose(image))
-        return Photo(pixels, icc_profile=image.info.get("icc_profile"))
+        return Photo(pixels, icc_profile=image.info.get("icc_profile"), exif=image.info.get("exif"))
 
 
 def _plain_tiff(path: Path, side: int) -> Photo | None:

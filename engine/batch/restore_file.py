@@ -101,9 +101,7 @@ def restore_file(
             work = Work(Selection.of(mask))
             del mask  # On a large scan it would add a sixth to the memory.
         work = edits.with_marks_pending(work, how, even_if_none=is_denoising) or work
-        work = with_pending_done(
-            photo.pixels, work, cancel, threads=threads, on_progress=on_progress
-        )
+        work = with_pending_done(photo, work, cancel, threads=threads, on_progress=on_progress)
 
     identity = None if job.project is None else identity_of(photo)
     figures = figures_of(photo, work) if for_report else None

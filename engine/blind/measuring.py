@@ -11,6 +11,7 @@ import numpy as np
 from unscratch.arrays import Floats, Mask, Pixels, Planes
 from unscratch.blind.scratches import opaque_scratches
 from unscratch.driver.working_space import WorkingSpace, known_range
+from unscratch.files.light import Light
 
 _BLOCK = 16
 _MOST_BLOCKS = 20  # Along each side. A larger picture is sampled.
@@ -74,7 +75,8 @@ class Measurement:
     @cached_property
     def _space(self) -> WorkingSpace:
         limits = known_range(self._pixels, np.broadcast_to(False, self._pixels.shape[:2]))
-        return WorkingSpace(self._pixels.dtype, *limits, opponent=False)
+        light = Light.of(self._pixels).without_curve
+        return WorkingSpace(self._pixels.dtype, *limits, opponent=False, light=light)
 
 
 def is_extreme(planes: Planes) -> Mask:

@@ -7,20 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unscratch.arrays import (
-    Box,
-    Mask,
-    Pixels,
-    checked_mask,
-    checked_pixels,
-    likely_white,
-    nominal_white,
-)
+from unscratch.arrays import Box, Mask, Pixels, checked_mask
 from unscratch.comparison.metrics import Scorer
-from unscratch.document.fill import Patch
+from unscratch.document.fill import Patch, Picture
 from unscratch.document.selection import Selection
-from unscratch.driver.working_space import known_range
+from unscratch.driver.working_space import in_dtype, known_range
 from unscratch.errors import InputError
+from unscratch.files.light import Light
+from unscratch.files.photo import Photo, as_photo
+from unscratch.files.samples import by_bands
+from unscratch.files.transparency import Transparency
 from unscratch.operators.morphology import dilated
 
 _CONTEXT = 128  # Kept around `within`, for the methods to draw on.
@@ -36,14 +32,15 @@ class Case:
 
     def __init__(
         self,
-        pixels: ArrayLike,
+        damaged: Photo | ArrayLike,
         mask: ArrayLike,
-        reference: ArrayLike | None = None,
+        reference: Photo | ArrayLike | None = None,
         *,
         others: Mask | None = None,
         within: Box | None = None,
     ) -> None:
-        self.pixels = checked_pixels(pixels)
+        self._photo = photo = as_photo(damaged)
+        self.pixels, self._transparency = photo.pixels, Transparency.of(photo)
         self.mask = checked_mask(mask, self.pixels)
         self.has_damage = bool(self.mask.any())
         self.no_mask: Mask = np.zeros(self.mask.shape, bool)
@@ -54,8 +51,11 @@ class Case:
             raise InputError(
                 "The mask covers the whole picture, so there is nothing to repair from."
             )
-        self.white = _white(self.pixels, self.mask if others is None else self.mask | others)
-        """The value that PSNR and SSIM take for the peak."""
+        unknown = self.mask if others is None else self.mask | others
+        if self.pixels.dtype.kind == "f":
+            known_range(np.atleast_3d(self.pixels), unknown)  # It refuses NaN.
+        self.light = Light.of(self.pixels, photo.stated_profile, photo.is_cmyk, unknown)
+        """Scores are of its perceptual values, and take its white for the peak."""
         self.reference = None if reference is None else self.matched(reference, "reference")
         self.crop = self.within.grown(_CONTEXT, self.mask.shape)
         """The part of the picture that is given to methods which would work on everything."""
@@ -70,16 +70,25 @@ class Case:
             return mask
         return mask | (self.others[self.crop.slices] & dilated(mask, _NEIGHBOURHOOD))
 
-    def given(self, anywhere: bool) -> tuple[Pixels, Selection]:
+    def given(self, anywhere: bool) -> tuple[Picture, Selection]:
         """What a method works on: `crop` if it changes pixels anywhere, or else the whole."""
         if anywhere:
-            return self.pixels[self.crop.slices], Selection.of(self.missing)
-        return self.pixels, Selection.placed(self.missing, self.crop, self.frame.shape)
+            return self.picture(self.pixels[self.crop.slices], self.crop), Selection.of(
+                self.missing
+            )
+        missing = Selection.placed(self.missing, self.crop, self.frame.shape)
+        return self.picture(self.pixels, self.frame), missing
+
+    def picture(self, pixels: Pixels, box: Box) -> Picture:
+        """Pixels that stand for a box of the damaged picture, with its light and transparency."""
+        return Picture(
+            pixels, (), self.light, self._transparency and self._transparency.cropped(box)
+        )
 
     def scorer(self) -> Scorer | None:
         with self._scorer_lock:
             if self._scorer is None and self.reference is not None:
-                self._scorer = Scorer(self.pixels, self.mask, self.reference, self.white)
+                self._scorer = Scorer(self.pixels, self.mask, self.reference, self.light)
             return self._scorer
 
     def placed(self, patch: Patch, anywhere: bool) -> Patch:
@@ -99,9 +108,10 @@ class Case:
             patch, box=box, where=patch.where & allowed, values=patch.values[kept], found=found
         )
 
-    def matched(self, other: ArrayLike, what: str) -> Pixels:
-        """A reference or a result as H×W×C, on the damaged picture's scale."""
-        clean, damaged = np.atleast_3d(checked_pixels(other)), np.atleast_3d(self.pixels)
+    def matched(self, other: Photo | ArrayLike, what: str) -> Pixels:
+        """A reference or a result as H×W×C, on the damaged picture's scale and with its curve."""
+        clean = np.atleast_3d(with_curve_of(self._photo, as_photo(other)))
+        damaged = np.atleast_3d(self.pixels)
         if clean.shape[:2] != damaged.shape[:2]:
             raise InputError(
                 f"The {what} is {clean.shape[1]}×{clean.shape[0]} pixels "
@@ -117,14 +127,28 @@ class Case:
             if np.ptp(clean, axis=2).any():
                 raise InputError(f"The {what} is in colour but the picture is grey.")
             clean = clean[..., :1]
-        white = _white(clean, self.no_mask)
-        if white != self.white:
-            clean = clean.astype(np.float32) * np.float32(self.white / white)
+        if (white := Light.of(clean).white) != self.light.white:
+            clean = clean.astype(np.float32) * np.float32(self.light.white / white)
         return np.broadcast_to(clean, damaged.shape)
 
 
-def _white(pixels: Pixels, mask: Mask) -> float:
-    if pixels.dtype.kind != "f":
-        return nominal_white(pixels.dtype)
-    low, high = known_range(np.atleast_3d(pixels), mask)
-    return likely_white(pixels.dtype, max(high, -low))
+def with_curve_of(damaged: Photo, other: Photo) -> Pixels:
+    """The pixels of `other`, converted if only one of the two is in linear light.
+
+    Many programs drop the profile, so a file that names no colour space is taken to share the
+    other's, unless it alone has 8 bits.
+    """
+    ours, theirs = damaged.light, other.light
+    is_known = all(
+        one.light.is_stated or one.pixels.dtype == np.uint8 != another.pixels.dtype
+        for one, another in ((damaged, other), (other, damaged))
+    )
+    if not is_known or ours.is_perceptual == theirs.is_perceptual:
+        return other.pixels
+
+    def convert(band: Pixels) -> Pixels:
+        values = ours.from_linear(theirs.linear(band))
+        dtype = damaged.pixels.dtype
+        return in_dtype(values if dtype.kind == "f" else values.clip(0, ours.white), dtype)
+
+    return by_bands(convert, other.pixels)

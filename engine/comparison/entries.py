@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from unscratch.arrays import Pixels
 from unscratch.blind.api import blind_method_named, blind_methods, blind_steps
 from unscratch.document.fill import Picture
 from unscratch.document.selection import Selection
@@ -77,7 +76,7 @@ class Entry:
 
     def steps(
         self,
-        pixels: Pixels,
+        picture: Picture,
         mask: Selection,
         threads: int | None,
         previews: bool,
@@ -87,8 +86,8 @@ class Entry:
         pace = Previews.EVERY if previews else Previews.NONE
         how: dict[str, Any] = {"threads": threads, "previews": pace, "cancel": cancel}
         if self.blind:
-            return blind_steps(pixels, self.method, self.options, **how)
-        return inpainting_steps(Picture(pixels), mask, self.method, self.options, **how)
+            return blind_steps(picture.original, self.method, self.options, **how)
+        return inpainting_steps(picture, mask, self.method, self.options, **how)
 
 
 def family(blind: bool) -> list[Entry]:

@@ -125,15 +125,15 @@ class Iterates:
         error = removed = 0.0
         if case.reference is not None:
             truth = case.reference[patch.box.slices][patch.where]
-            errors = squared_error(patch.values, truth, case.white)
+            errors = squared_error(patch.values, truth, case.light)
             damaged = np.atleast_3d(case.pixels)[patch.box.slices][patch.where]
             if damaged.dtype.kind == "f":
                 damaged[~np.isfinite(damaged)] = 0
             error = errors[in_mask].sum()
-            removed = squared_error(damaged, truth, case.white).sum() - errors.sum()
+            removed = squared_error(damaged, truth, case.light).sum() - errors.sum()
         if track.kept:
             last = track.kept[-1]
-            moved = squared_error(patch.values, last.values, case.white).sum()
+            moved = squared_error(patch.values, last.values, case.light).sum()
             track.squared_change.append(moved / (patch.iteration - last.iteration) ** 2)
             if self._is_due(last, track.kept[-2] if len(track.kept) > 1 else None):
                 self.stored_bytes += _size(last)

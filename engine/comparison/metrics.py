@@ -13,6 +13,7 @@ from unscratch.arrays import Box, Mask, Pixels
 from unscratch.comparison.composite import composite
 from unscratch.comparison.texture import TextureScorer
 from unscratch.document.fill import Patch
+from unscratch.files.light import Light
 
 PERFECT = 999.0
 """Stands for infinitely many decibels, which JSON cannot hold."""
@@ -43,22 +44,23 @@ def decibels(signal: float, noise: float) -> float:
     return 10 * math.log10(signal / noise)
 
 
-def squared_error(values: Pixels, truth: Pixels, white: float) -> NDArray[np.float64]:
-    """The mean over the last axis, on a scale where white is 1."""
-    difference = np.subtract(values, truth, dtype=np.float64) / white
+def squared_error(values: Pixels, truth: Pixels, light: Light) -> NDArray[np.float64]:
+    """The mean over the last axis, of perceptual values with white at 1."""
+    difference = np.subtract(light.perceptual(values), light.perceptual(truth), dtype=np.float64)
+    difference /= light.white
     return np.asarray(np.einsum("...c,...c->...", difference, difference) / values.shape[-1])
 
 
 class Scorer:
     """Scores the damaged picture once, tile by tile, then only the tiles that a repair touches."""
 
-    def __init__(self, damaged: Pixels, mask: Mask, reference: Pixels, white: float) -> None:
+    def __init__(self, damaged: Pixels, mask: Mask, reference: Pixels, light: Light) -> None:
         self._damaged, self._reference = damaged, np.atleast_3d(reference)
-        self._mask, self._white = mask, white
+        self._mask, self._light = mask, light
         self._untouched = {
             tile: self._sums(tile, ()) for tile in self._tiles(Box(0, 0, *mask.shape))
         }
-        self._texture = TextureScorer(damaged, mask, reference, white) if mask.any() else None
+        self._texture = TextureScorer(damaged, mask, reference, light) if mask.any() else None
         self.damaged_error = float(sum(sums[0] for sums in self._untouched.values()))
         """The sum of `squared_error` over the damaged picture."""
         self.damaged = self.scores()
@@ -88,9 +90,10 @@ class Scorer:
     def _sums(self, tile: Box, patches: Sequence[Patch]) -> tuple[float, float, int, float, int]:
         box = tile.grown(_REACH, self._mask.shape)
         result, truth = composite(self._damaged, patches, box), self._reference[box.slices]
-        error = squared_error(result, truth, self._white)[tile.relative_to(box).slices]
+        error = squared_error(result, truth, self._light)[tile.relative_to(box).slices]
         masked = error[self._mask[tile.slices]]
-        similarity = _ssim_map(result / np.float64(self._white), truth / np.float64(self._white))
+        white = np.float64(self._light.white)
+        similarity = _ssim_map(*(self._light.perceptual(each) / white for each in (result, truth)))
         return error.sum(), masked.sum(), masked.size, similarity.sum(), similarity.size
 
 

@@ -20,6 +20,7 @@ from unscratch.document.fill import Patch, Picture
 from unscratch.document.selection import Selection
 from unscratch.driver.steps import Step
 from unscratch.errors import InputError, error_message
+from unscratch.files.photo import Photo
 from unscratch.threads import available_cores, thread_pool
 
 ITERATES_BYTES = 256 << 20
@@ -78,7 +79,7 @@ class Comparison:
         result.status = RunStatus.DONE
         return result
 
-    def add_picture(self, label: str, picture: Pixels) -> Result:
+    def add_picture(self, label: str, picture: Photo | Pixels) -> Result:
         """Another program's result, in place of any with the same label."""
         return self.add_finished(Imported(label), changes(self.case, picture, label))
 

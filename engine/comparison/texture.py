@@ -8,6 +8,7 @@ import numpy as np
 from unscratch.arrays import Box, Floats, Mask, Pixels
 from unscratch.comparison.composite import composite
 from unscratch.document.fill import Patch
+from unscratch.files.light import Light
 
 _CELL = 64
 _MOST_CELLS, _MOST_PATCHES = 96, 1024
@@ -24,8 +25,8 @@ class TextureScorer:
     so it does not matter where in its cell a detail lies.
     """
 
-    def __init__(self, damaged: Pixels, mask: Mask, reference: Pixels, white: float) -> None:
-        self._damaged, self._mask, self._reference, self._white = damaged, mask, reference, white
+    def __init__(self, damaged: Pixels, mask: Mask, reference: Pixels, light: Light) -> None:
+        self._damaged, self._mask, self._reference, self._light = damaged, mask, reference, light
         cells = [each for each in Box.around(mask).split(_CELL) if mask[each.slices].any()]
         self._cells = cells[:: len(cells) // _MOST_CELLS + 1]
         self._areas = [np.count_nonzero(mask[cell.slices]) for cell in self._cells]
@@ -41,8 +42,10 @@ class TextureScorer:
     def _projections(self, source: Pixels, patches: Sequence[Patch], cell: Box) -> Floats:
         """Scales×patches×directions, each direction's in order of size."""
         box = cell.grown(_CONTEXT, self._mask.shape)
-        finer = composite(source, patches, box).mean(axis=2, dtype=np.float32)
-        finer *= np.float32(255 / self._white)
+        finer = self._light.perceptual(composite(source, patches, box)).mean(
+            axis=2, dtype=np.float32
+        )
+        finer *= np.float32(255 / self._light.white)
         centres = np.argwhere(self._mask[cell.slices]) + cell.relative_to(box)[:2]
         centres = centres[:: len(centres) // _MOST_PATCHES + 1].T[..., None]
         projections = []

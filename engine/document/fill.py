@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from unscratch.arrays import Box, Indices, Mask, Pixels
 from unscratch.document.selection import TILE, Key, Selection, keys_in, tile_box
+from unscratch.files.light import Light
+from unscratch.files.photo import Photo
+from unscratch.files.transparency import Transparency
 
 _MOST_REMEMBERED = 2048  # Pixels of a tile. Their places take 8 bytes each.
 
@@ -130,6 +133,24 @@ class Picture:
 
     original: Pixels = field(repr=False)
     fills: tuple[Fill, ...] = ()
+    given_light: Light | None = None
+    transparency: Transparency | None = None
+
+    @classmethod
+    def of(cls, photo: Photo, fills: tuple[Fill, ...] = ()) -> "Picture":
+        """With what the file says of its pixels, which a picture that is to be repaired needs."""
+        return cls(photo.pixels, fills, photo.light, Transparency.of(photo))
+
+    @cached_property
+    def light(self) -> Light:
+        return self.given_light or Light.of(self.original)
+
+    def unknown(self, box: Box, missing: Mask) -> Mask:
+        """What is `missing` in a box, with what transparency hides unless nothing else is left."""
+        if self.transparency is None:
+            return missing
+        unknown = missing | self.transparency.hidden(box)
+        return missing if unknown.all() else unknown
 
     @property
     def box(self) -> Box:
@@ -159,7 +180,7 @@ class Picture:
         return self.original
 
     def under(self, fill: Fill) -> "Picture":
-        return Picture(self.original, (*self.fills, fill)) if fill.where else self
+        return replace(self, fills=(*self.fills, fill)) if fill.where else self
 
     def differ(self, other: "Picture") -> set[Key]:
         """The tiles in which another stack of fills, in the same order, may look different."""

@@ -24,9 +24,11 @@ class Anchors:
         for hole in plan.cut_holes:
             self._deep[hole.slices] |= plan.depth[hole.slices] >= DEEP
             cells = hole.grown(2, plan.owner.shape)
-            means = _known_means(picture, mask, in_pixels(cells, mask.shape))
+            means, is_empty = _known_means(picture, mask, in_pixels(cells, mask.shape))
+            unknown = (plan.depth[cells.slices] > 0) | is_empty
+            unknown = plan.depth[cells.slices] > 0 if unknown.all() else unknown
             unit = float(np.abs(means).max()) / 255 or 1.0
-            fill = smooth_fill(means / unit, plan.depth[cells.slices] > 0)
+            fill = smooth_fill(means / unit, unknown)
             self._fill[:, *cells.slices] = unit * np.clip(fill, means.min() / unit, 255)
 
     def applied(self, crop: Pixels, missing: Mask, box: Box, core: Box) -> tuple[Pixels, Mask]:
@@ -43,13 +45,17 @@ class Anchors:
         return np.where(anchored[..., None], np.dstack(fill), crop), missing & ~anchored
 
 
-def _known_means(picture: Picture, mask: Selection, box: Box) -> Planes:
+def _known_means(picture: Picture, mask: Selection, box: Box) -> tuple[Planes, Mask]:
+    """Each cell's mean, and the cells that hold nothing known."""
     starts = np.arange(0, box.shape[1], CELL)
-    rows = []
+    rows, is_empty = [], []
     for top in range(box.top, box.bottom, CELL):
         band = box._replace(top=top, bottom=min(top + CELL, box.bottom))
         known = ~mask.crop(band)[..., None]
+        if picture.transparency is not None:
+            known &= ~picture.transparency.hidden(band)[..., None]
         sums = np.where(known, np.atleast_3d(picture.crop(band)), 0).sum(axis=0, dtype=np.float64)
         counts = np.add.reduceat(known.sum(axis=0), starts)
         rows.append(np.add.reduceat(sums, starts) / np.maximum(counts, 1))
-    return np.ascontiguousarray(np.stack(rows).transpose(2, 0, 1), np.float32)
+        is_empty.append(counts[:, 0] == 0)
+    return np.ascontiguousarray(np.stack(rows).transpose(2, 0, 1), np.float32), np.stack(is_empty)

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from unscratch.driver.anchors import Anchors
 from unscratch.driver.plan import CELL, Plan, Region
 from unscratch.driver.seams import Seam, share_of
 from unscratch.driver.steps import Previews
-from unscratch.driver.working_space import WorkingSpace, known_range
+from unscratch.driver.working_space import WorkingSpace
 from unscratch.method import Iterate, Method, Problem
 from unscratch.operators.grain import missing_grain
 from unscratch.threads import give_way
@@ -132,14 +132,19 @@ class Job:
         return max(assignment.method.margin(assignment.options, CELL * depth + CELL // 2), least)
 
     def _problem(self, box: Box, core: Box, kept: Mask) -> tuple[Problem, WorkingSpace]:
-        assignment = self._assignment
-        crop, missing = np.atleast_3d(assignment.picture.crop(box)), assignment.mask.crop(box)
+        assignment, picture = self._assignment, self._assignment.picture
+        crop, missing = np.atleast_3d(picture.crop(box)), assignment.mask.crop(box)
+        if assignment.picture_range is None:
+            missing = picture.unknown(box, missing)
         if assignment.anchors is not None:
             crop, missing = assignment.anchors.applied(crop, missing, box, core)
-        low, high = assignment.picture_range or known_range(crop, missing, box[:2])
-        space = WorkingSpace(
-            assignment.picture.original.dtype, low, high, assignment.method.opponent
-        )
+        light, opponent = picture.light, assignment.method.opponent
+        if assignment.picture_range is None:
+            space = WorkingSpace.around(crop, missing, box, light, opponent)
+            space = replace(space, dtype=picture.original.dtype)  # Anchors make the crop floats.
+        else:  # Noise and blur are modelled in the samples as they are stored.
+            dtype, limits = picture.original.dtype, assignment.picture_range
+            space = WorkingSpace(dtype, *limits, opponent, light.without_curve)
         wanted = np.zeros(box.shape, bool)
         wanted[core.relative_to(box).slices] = kept
         return Problem(space.planes(crop, missing), missing, wanted, space.grey_level), space

@@ -1,16 +1,19 @@
 """Converts crops between the picture's own values and those that methods work on."""
 
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from scipy import fft
 
-from unscratch.arrays import Floats, Mask, Pixels, Planes, likely_white, nominal_white
+from unscratch.arrays import Box, Floats, Mask, Pixels, Planes, nominal_white
 from unscratch.errors import InputError
+from unscratch.files.light import Light
 
 _BAND = 1 << 20  # Pixels to look at in one go, so that temporaries stay small.
+_STRAY = 2  # A value this many times the picture's highlights is too rare to set the scale.
+_LARGEST_EXPONENT = 30  # Keeps a solver's overshoot within float32.
 
 
 def known_range(
@@ -40,20 +43,36 @@ def known_range(
 
 @dataclass(frozen=True)
 class WorkingSpace:
-    """Puts the brightest known value at 255, so that dark, linear and 16-bit scans repair alike."""
+    """Gives linear light a gamma and puts the brightest known value at 255, so that dark, linear
+    and 16-bit scans repair alike. Stray highlights lie above that, on a logarithmic scale."""
 
     dtype: np.dtype[Any]
     low: float
     high: float
     opponent: bool
+    light: Light = field(default_factory=Light)
+
+    @classmethod
+    def around(
+        cls, crop: Pixels, missing: Mask, box: Box, light: Light, opponent: bool = True
+    ) -> "WorkingSpace":
+        """For filling what is missing in an H×W×C crop, which covers `box`."""
+        return cls(crop.dtype, *known_range(crop, missing, box[:2]), opponent, light.for_repairs)
 
     @property
+    def has_strays(self) -> bool:
+        return self.high > _STRAY * self.light.ceiling
+
+    @cached_property
     def peak(self) -> float:
-        return max(self.high, -self.low) or nominal_white(self.dtype)
+        """The perceptual value that becomes 255."""
+        high = self.light.ceiling if self.has_strays else self.high
+        peak = max(high, -self.low) or nominal_white(self.dtype)
+        return float(self.light.perceptual(np.array(peak)))
 
     @property
     def grey_level(self) -> float:
-        return likely_white(self.dtype, self.peak) / self.peak
+        return self.light.white / self.peak
 
     @property
     def rounding(self) -> float:
@@ -64,7 +83,10 @@ class WorkingSpace:
         """An H×W×C crop as planes, zero where missing."""
         values = crop.transpose(2, 0, 1).astype(np.result_type(crop, np.float32), order="C")
         values[:, missing] = 0
+        values = self.light.perceptual(values)
         values /= self.peak
+        if self.has_strays:
+            values[values > 1] = 1 + np.log(values[values > 1])
         values *= 255
         planes = values.astype(np.float32, copy=False)
         if self.opponent and len(planes) > 1:
@@ -77,7 +99,11 @@ class WorkingSpace:
         if self.opponent and channels > 1:
             samples = np.einsum("kc,kn->cn", channels * _opponent(channels), samples)
         values = samples.T.astype(np.result_type(self.dtype, np.float32), order="C")
+        if self.has_strays:
+            above = values > 255
+            values[above] = 255 * np.exp(np.minimum(values[above] / 255 - 1, _LARGEST_EXPONENT))
         values *= self.peak / 255
+        values = self.light.from_perceptual(values)
         np.clip(values, self.low, max(self.high, nominal_white(self.dtype)), out=values)
         return in_dtype(values, self.dtype)
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import imagecodecs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -83,18 +82,28 @@ def _channel_changes(photo: Photo, name: str, writer: Writer) -> Iterator[Change
 
 
 def _colour_changes(photo: Photo, name: str, writer: Writer) -> Iterator[Change]:
+    chunks = dict(photo.storage.png_chunks)
+    # Other programs heed colours stated by numbers only in the format that they came in.
+    stays_stated = writer.png_extras if chunks else photo.format == name
+    by_numbers = None if photo.icc_profile or stays_stated else photo.stated_profile
+    if by_numbers:
+        yield Change(lambda photo: replace(photo, icc_profile=by_numbers))
+    if writer.dtypes[-1] == "uint8" != photo.pixels.dtype and not photo.light.is_perceptual:
+        loss = "Linear light would show bands in 8 bits, so it is given sRGB's curve."
+        yield Change(_with_srgb_curve, loss)
+        if photo.light.profile and not photo.light.profile.has_own_primaries:
+            photo, by_numbers = _without(photo, "icc_profile"), None
+    profile = "ICC profile" if photo.icc_profile else "colour space" if by_numbers else None
     if photo.is_cmyk and not writer.cmyk:
         yield Change(_in_rgb, f"{name} cannot hold CMYK, so the colours are converted to RGB.")
     elif photo.pixels.ndim == 2 and not writer.grey:
-        loss = _left_out(name, "a grey ICC profile") if photo.icc_profile else None
-        yield Change(_grey_as_rgb, loss)
-    elif photo.icc_profile and not writer.profile():
+        yield Change(_grey_as_rgb, profile and _left_out(name, f"a grey {profile}"))
+    elif profile and not writer.profile():
         yield Change(
-            lambda photo: _without(photo, "icc_profile"), _left_out(name, "the ICC profile")
+            lambda photo: _without(photo, "icc_profile"), _left_out(name, f"the {profile}")
         )
-    chunks = dict(photo.storage.png_chunks)
-    if not (writer.png_extras or photo.icc_profile or colour.is_like_srgb(chunks)):
-        yield Change(_unchanged, _left_out(name, "PNG's gamma and colour settings"))
+    if colour.is_unusual(chunks) and not (writer.png_extras or photo.icc_profile):
+        yield Change(_unchanged, _left_out(name, "PNG's HDR or other unusual colour settings"))
 
 
 def _depth_change(photo: Photo, name: str, writer: Writer) -> Change:
@@ -103,16 +112,19 @@ def _depth_change(photo: Photo, name: str, writer: Writer) -> Change:
     target = np.dtype(
         next((each for each in exact if np.can_cast(source, each)), writer.dtypes[-1])
     )
+    is_clipped = source.kind == "f" and target.kind == "u"
+    white = photo.light.white if is_clipped else None
 
     def apply(photo: Photo) -> Photo:
         alpha = None if photo.alpha is None else rescaled(photo.alpha, target)
-        return replace(photo, pixels=rescaled(photo.pixels, target), alpha=alpha)
+        return replace(photo, pixels=rescaled(photo.pixels, target, white), alpha=alpha)
 
     if np.can_cast(source, target):
         return Change(apply)
     loss = f"{name} cannot hold {_depth(source)} samples, so they are reduced to {_depth(target)}"
-    clipped = source.kind == "f" and target.kind == "u"
-    return Change(apply, loss + (", clipped to black at 0 and white at 1." if clipped else "."))
+    return Change(
+        apply, loss + (f", clipped to black at 0 and white at {white:g}." if white else ".")
+    )
 
 
 def _metadata_changes(photo: Photo, name: str, writer: Writer) -> Iterator[Change]:
@@ -176,23 +188,31 @@ def _with_straight_alpha(photo: Photo) -> Photo:
     return replace(photo, pixels=by_bands(divided, photo.pixels, photo.alpha))
 
 
+def _with_srgb_curve(photo: Photo) -> Photo:
+    """In 8 bits. It keeps its primaries, if it has any."""
+    light = photo.light
+    profile = light.profile
+    assert profile is not None
+
+    def convert(band: Pixels) -> Pixels:
+        shades = profile.with_srgb_curve(light.as_integers(np.atleast_3d(band), np.uint16))
+        return shades.reshape(band.shape)
+
+    storage = replace(photo.storage, bits=None, jpeg=None)
+    pixels = by_bands(convert, photo.pixels)
+    return replace(photo, pixels=pixels, icc_profile=profile.icc_with_srgb_curve(), storage=storage)
+
+
 def _in_rgb(photo: Photo) -> Photo:
     """CMYK as sRGB: through its profile if it has a usable one, or else as ideal inks."""
-    dtype = photo.pixels.dtype
+    light = photo.light
 
-    def through_profile(band: Pixels) -> Pixels:
-        rgb = imagecodecs.cms_transform(
-            np.ascontiguousarray(rescaled(band, np.uint16)),
-            photo.icc_profile or b"",
-            imagecodecs.cms_profile("srgb"),
-            colorspace="cmyk",
-            outcolorspace="rgb",
-        )
-        return rescaled(rgb, dtype)
+    def convert(band: Pixels) -> Pixels:
+        if light.profile is None:
+            return ideal_inks_as_rgb(band)
+        linear = light.profile.linear_srgb(light.as_integers(band, np.uint16))
+        return rescaled(colour.srgb_encoded(linear.clip(0, 1)), band.dtype)
 
-    try:
-        rgb = by_bands(through_profile if photo.icc_profile else ideal_inks_as_rgb, photo.pixels)
-    except RuntimeError:
-        rgb = by_bands(ideal_inks_as_rgb, photo.pixels)
     storage = replace(photo.storage, jpeg=None)
+    rgb = by_bands(convert, photo.pixels)
     return replace(photo, pixels=rgb, is_cmyk=False, icc_profile=None, storage=storage)

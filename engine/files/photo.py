@@ -1,8 +1,13 @@
 """A picture with everything else that its file held."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 
-from unscratch.arrays import Pixels
+from numpy.typing import ArrayLike
+
+from unscratch.arrays import Pixels, checked_pixels
+from unscratch.files.light import Light
+from unscratch.files.metadata import colour
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,8 @@ class Photo:
     """A picture with everything else that its file held.
 
     `read` gives one, and `write` takes one as `like` to carry it all over. It is a frozen
-    dataclass: use `dataclasses.replace` for a changed copy.
+    dataclass: use `dataclasses.replace` for a changed copy. Give it to `inpaint`, `iterate` or
+    `restore` in place of its pixels, and they follow its transfer curve and its transparency.
 
     Attributes
     ----------
@@ -105,3 +111,25 @@ class Photo:
     orientation: int = 1
     notes: tuple[str, ...] = ()
     storage: Storage = field(default=Storage(), repr=False)
+
+    @cached_property
+    def stated_profile(self) -> bytes | None:
+        """The ICC profile, or one for what the file states by numbers. Not public."""
+        if self.is_cmyk:
+            return self.icc_profile
+        is_grey = self.pixels.ndim == 2 or self.pixels.shape[2] < 3
+        chunks = dict(self.storage.png_chunks)
+        return colour.stated_profile(self.icc_profile, chunks, self.exif, is_grey)
+
+    @cached_property
+    def light(self) -> Light:
+        """What the pixels' numbers mean. Not part of the public interface."""
+        return Light.of(self.pixels, self.stated_profile, self.is_cmyk)
+
+
+def as_photo(source: Photo | ArrayLike) -> Photo:
+    """A caller's photo or bare array, checked."""
+    if not isinstance(source, Photo):
+        return Photo(checked_pixels(source))
+    pixels = checked_pixels(source.pixels)
+    return source if pixels is source.pixels else replace(source, pixels=pixels)

@@ -108,8 +108,8 @@ def write(
         Ending in .tif, .png, .jpg, .webp, .jxl, .jp2 or .bmp, or with the `heic` extra in .heic.
         All but JPEG and HEIC are lossless, and TIFF holds the most.
     pixels : (H, W) or (H, W, C) array_like
-        In uint8, uint16, or float with white at 1. A second or a fourth channel is alpha, unless
-        `like` is CMYK.
+        In uint8, uint16, or float with white at 1 (or at 255 or 65,535, if most values are above
+        1). A second or a fourth channel is alpha, unless `like` is CMYK.
     like : Photo, optional
         The photo whose alpha, infrared, profile, metadata and compression to carry over. From a
         JPEG of the same size, a JPEG also takes every block in which no pixel has changed.

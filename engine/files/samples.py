@@ -91,13 +91,13 @@ def interleaved(parts: Sequence[Pixels | None], rows: slice = slice(None)) -> Pi
     return np.ascontiguousarray(present[0] if len(present) == 1 else np.dstack(present))
 
 
-def rescaled(pixels: Pixels, dtype: DTypeLike) -> Pixels:
+def rescaled(pixels: Pixels, dtype: DTypeLike, source_white: float | None = None) -> Pixels:
     """The same shades in another type. Integers clip what lies outside black to white."""
     target = np.dtype(dtype)
     if pixels.dtype == target:
         return pixels
     white = nominal_white(target)
-    gain = white / nominal_white(pixels.dtype)
+    gain = white / (source_white or nominal_white(pixels.dtype))
 
     def convert(band: Pixels) -> Pixels:
         scaled = band.astype(np.float64) * gain

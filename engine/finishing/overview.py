@@ -3,16 +3,16 @@
 import cv2
 import numpy as np
 
-from unscratch.arrays import Floats, Pixels, likely_white
+from unscratch.arrays import Floats, Pixels, nominal_white
+from unscratch.files.light import Light
 
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _SPARE = 320  # A small overview is averaged from more samples, so that grain cancels.
 
 
 def white_of(pixels: Pixels) -> float:
-    """From a sample, at a cost that does not depend on the picture's size."""
-    stride = max(max(pixels.shape[:2]) // 512, 1)
-    return likely_white(pixels.dtype, np.nan_to_num(pixels[::stride, ::stride], posinf=0).max())
+    """For a bare array. A photo's own is in its `light`."""
+    return Light.of(pixels).white if pixels.dtype.kind == "f" else nominal_white(pixels.dtype)
 
 
 def as_rgb(pixels: Pixels, white: float, is_cmyk: bool = False) -> Floats:

@@ -1,17 +1,17 @@
 """Finding damage and repairing it, in one call."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from numpy.typing import ArrayLike
 
-from unscratch.arrays import Mask, Pixels, checked_mask, checked_pixels
+from unscratch.arrays import Mask, Pixels, checked_mask
 from unscratch.detection.infrared import checked_infrared
 from unscratch.document.fill import Picture
 from unscratch.document.selection import Selection
 from unscratch.document.work import Work
 from unscratch.driver.run import GRAIN
-from unscratch.files.photo import Photo
+from unscratch.files.photo import Photo, as_photo
 from unscratch.pipeline.automatic import find_and_repair, repaired_area
 from unscratch.recipe import Recipe
 
@@ -31,7 +31,7 @@ class Restoration:
 
 
 def restore(
-    pixels: ArrayLike,
+    pixels: Photo | ArrayLike,
     sensitivity: float = 0.5,
     within: ArrayLike | None = None,
     *,
@@ -49,7 +49,8 @@ def restore(
     Parameters
     ----------
     pixels
-        H×W or H×W×C; uint8, uint16 or float.
+        H×W or H×W×C; uint8, uint16 or float. Or a `Photo`, whose transfer curve, transparency
+        and infrared channel are then used.
     sensitivity
         From 0, for only the surest damage, to 1.
     within
@@ -81,11 +82,14 @@ def restore(
     >>> bool(restored.mask[31, 21]), bool(restored.image.max() < 130)
     (True, True)
     """
-    picture = checked_pixels(pixels)
+    photo = as_photo(pixels)
+    picture = photo.pixels
+    if infrared is not None:
+        photo = replace(photo, infrared=checked_infrared(infrared, picture))
     GRAIN.checked(grain)
     rough = None if within is None else Selection.of(checked_mask(within, picture))
     work = find_and_repair(
-        Photo(picture, infrared=None if infrared is None else checked_infrared(infrared, picture)),
+        photo,
         Work(Selection(picture.shape[:2]), protected=None if rough is None else ~rough),
         Recipe(method, options, grain),
         sensitivity,

@@ -41,7 +41,7 @@ def find_and_repair(
         cancel=cancel,
     )
     return with_pending_done(
-        photo.pixels,
+        photo,
         edits.with_finds_pending(work, search, recipe, even_if_none=is_denoising),
         cancel,
         threads=threads,

@@ -1,6 +1,7 @@
 """Copies another part of the picture into a stroke, as it is or healed to match."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
@@ -12,7 +13,6 @@ from unscratch.document.manual import OUTSIDE, Source
 from unscratch.document.selection import Bits, Key, Selection, tile_box
 from unscratch.errors import InputError
 from unscratch.finishing.framing import moved, sampled
-from unscratch.finishing.overview import white_of
 from unscratch.operators.morphology import depth
 from unscratch.operators.smooth_fill import smooth_fill
 
@@ -32,7 +32,7 @@ def cloned(
     damage: Selection,
 ) -> Fill:
     """Copy from `picture` onto `beneath`. Healing does not take its tone from `damage`."""
-    copy = _Copy(picture, source.matrix)
+    copy, light = _Copy(picture, source.matrix), beneath.light.for_repairs
     depths = {key: _depth(stroke, key) for key in stroke.tiles}
     deepest = min(max(float(each.max()) for each in depths.values()), _WIDEST_FEATHER)
     membrane = _membrane(beneath, copy, stroke, damage, deepest) if heals else None
@@ -46,11 +46,13 @@ def cloned(
         # The pixels outside the stroke must not change, so it fades inwards.
         ramp = (inward[where] / (1 + source.softness * deepest)).clip(0, 1)
         share = (source.opacity * ramp * ramp * (3 - 2 * ramp))[:, None]
-        new = copy.values(box)[where].astype(float)
+        new = light.perceptual(copy.values(box)[where].astype(float))
         if membrane is not None:
             new += membrane.values(box)[where]
         old = np.atleast_3d(beneath.crop(box))[where]
-        blend = share * new + (1 - share) * np.nan_to_num(old)
+        blend = light.from_perceptual(
+            share * new + (1 - share) * light.perceptual(np.nan_to_num(old))
+        )
         if old.dtype.kind == "u":
             blend = np.rint(blend).clip(0, np.iinfo(old.dtype).max)
         bits |= Selection.placed(where, box, stroke.shape).tiles
@@ -75,18 +77,22 @@ class _Copy:
         return moved(self.matrix, np.dstack([x, y]))
 
     def inside(self, box: Box) -> Mask:
+        """Where there is something to copy: within the picture, and not transparent."""
         x, y = self.sources(box).transpose(2, 0, 1)
         height, width = self.picture.box.shape
-        return np.asarray((x > 0) & (y > 0) & (x < width) & (y < height))
+        inside = np.asarray((x > 0) & (y > 0) & (x < width) & (y < height))
+        if (transparency := self.picture.transparency) is not None:
+            inside &= self._clear_of(transparency.hidden, box)
+        return inside
 
     def avoids(self, damage: Selection, box: Box) -> Mask:
-        if not damage:
-            return np.ones(box.shape, bool)
+        return self._clear_of(damage.crop, box) if damage else np.ones(box.shape, bool)
 
+    def _clear_of(self, marked: Callable[[Box], Mask], box: Box) -> Mask:
         def read(part: Box) -> Pixels:
-            return damage.crop(part).astype(np.float32)
+            return marked(part).astype(np.float32)
 
-        return np.asarray(sampled(read, damage.shape, self.matrix, box)[..., 0] < 0.1)
+        return np.asarray(sampled(read, self.picture.box.shape, self.matrix, box)[..., 0] < 0.1)
 
 
 @dataclass(frozen=True)
@@ -114,19 +120,22 @@ def _membrane(
     beneath: Picture, copy: _Copy, stroke: Selection, damage: Selection, deepest: float
 ) -> _Membrane | None:
     """Poisson blending (Pérez and others, 2003), held only by the part of the rim that agrees."""
-    rim = stroke.grown(_RIM) - stroke - damage
+    rim, light = stroke.grown(_RIM) - stroke - damage, beneath.light.for_repairs
     places, mismatches = [np.zeros((0, 2), int)], []
     for key in rim.tiles:
         box = tile_box(key).grown(0, stroke.shape)
-        mismatch = np.atleast_3d(beneath.crop(box)).astype(np.float32) - copy.values(box)
+        around = np.atleast_3d(beneath.crop(box)).astype(np.float32)
+        mismatch = light.perceptual(around) - light.perceptual(copy.values(box))
         where = rim.crop(box) & copy.inside(box) & copy.avoids(damage, box)
         where &= np.isfinite(mismatch).all(axis=2)
+        if beneath.transparency is not None:
+            where &= ~beneath.transparency.hidden(box)
         places.append(np.argwhere(where) + box[:2])
         mismatches.append(mismatch[where])
     if not len(points := np.concatenate(places)):
         return None
     mismatch = np.concatenate(mismatches).astype(np.float32)
-    is_inlier = _inliers(points, mismatch / white_of(beneath.original), deepest)
+    is_inlier = _inliers(points, mismatch / beneath.light.white, deepest)
     box = stroke.bounds.grown(_RIM, stroke.shape)
     side = math.ceil(math.sqrt(box.area / _MOST_CELLS))
     shape = -(-box.shape[0] // side), -(-box.shape[1] // side)

@@ -40,7 +40,7 @@ def find(
         on_progress=on_progress,
         cancel=cancel,
         threads=threads,
-        exposure=Visible.of(photo.pixels),
+        exposure=Visible.of(photo.pixels, photo.light),
     )
     # The search still sees damage that is being repaired, and in infrared all that ever was.
     dealt_with = work.pending if photo.infrared is None else work.visible
@@ -51,7 +51,7 @@ def find(
 
 def find_in_detail(
     detail: Pixels,
-    photo: Pixels,
+    photo: Picture,
     sensitivity: float = DEFAULT_SENSITIVITY,
     within: Mask | None = None,
     threads: int | None = None,
@@ -60,7 +60,7 @@ def find_in_detail(
     """What may be damage in a crop of a photo. It downloads nothing."""
     from unscratch.detection.api import survey
 
-    exposure = Visible.of(photo)
+    exposure = Visible.of(photo.original, photo.light)
     findings = survey(
         detail, within=within, cancel=cancel, threads=threads, is_detail=True, exposure=exposure
     )
@@ -73,5 +73,5 @@ def snapped(
     """The damage inside a rough stroke, or the stroke itself if none is found."""
     box = stroke.bounds.grown(_SNAP_CONTEXT, stroke.shape)
     rough = stroke.crop(box)
-    damage = find_in_detail(picture.crop(box), picture.original, within=rough, cancel=cancel)
+    damage = find_in_detail(picture.crop(box), picture, within=rough, cancel=cancel)
     return Selection.placed(damage & rough, box, stroke.shape) or stroke

@@ -13,7 +13,7 @@ from unscratch.document.fill import Fill, Patch, Picture
 from unscratch.document.search import Search
 from unscratch.document.selection import TILE, Selection, tile_box
 from unscratch.document.steering import Steering
-from unscratch.driver.working_space import WorkingSpace, known_range
+from unscratch.driver.working_space import WorkingSpace
 from unscratch.errors import InputError
 from unscratch.finishing.margins import Margins, bare_lid
 from unscratch.finishing.overview import overview
@@ -85,7 +85,8 @@ class HoleFiller:
         wanted, missing = hole.crop(box), (self._damage - self.fill.where).crop(box)
         if missing.all():
             return
-        space = WorkingSpace(crop.dtype, *known_range(crop, missing, box[:2]), opponent=True)
+        missing = self._picture.unknown(box, missing)
+        space = WorkingSpace.around(crop, missing, box, self._picture.light)
         planes = space.planes(crop, missing)
         found = self._unmarked_damage(box, planes, missing, space)
         missing = missing if (missing | found).mean() > 0.9 else missing | found
@@ -163,9 +164,8 @@ class HoleFiller:
             np.ascontiguousarray(planes[:, ::by, ::by]), missing[::by, ::by].copy()
         )
         detail = space.values(filled.reshape(len(filled), -1)).reshape(*filled.shape[1:], -1)
-        found = find_in_detail(
-            detail, self._known_sample, _SENSITIVITY, None, self._threads, self._cancel
-        )
+        sample = Picture(self._known_sample, given_light=self._picture.light)
+        found = find_in_detail(detail, sample, _SENSITIVITY, None, self._threads, self._cancel)
         return (
             dilated(found, 1).repeat(by, axis=0).repeat(by, axis=1)[: len(missing), : box.shape[1]]
         )

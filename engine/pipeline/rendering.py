@@ -2,10 +2,6 @@
 
 from dataclasses import replace
 
-import cv2
-import numpy as np
-
-from unscratch.arrays import Pixels
 from unscratch.document.fill import Picture
 from unscratch.document.project import Project
 from unscratch.document.selection import Selection
@@ -13,7 +9,8 @@ from unscratch.document.work import Work
 from unscratch.files.metadata.portable import resized, with_scaled_resolution
 from unscratch.files.photo import Photo
 from unscratch.files.pictures import round_to_source_depth
-from unscratch.files.transparency import with_holes_filled
+from unscratch.files.reducing import averaged, how_to_average
+from unscratch.files.transparency import keep_premultiplied, with_holes_filled
 
 
 def finished(project: Project) -> Photo:
@@ -35,7 +32,10 @@ def repaired(photo: Photo, work: Work, in_place: bool = False) -> Photo:
     photo = replace(photo, pixels=pixels)
     if photo.alpha is None:
         return photo
-    return with_holes_filled(photo, Selection.union(*(fill.where for fill in fills)).dense())
+    changed = Selection.union(*(fill.where for fill in fills)).dense()
+    photo = with_holes_filled(photo, changed)
+    keep_premultiplied(photo, changed)
+    return photo
 
 
 def reduced(photo: Photo, longest_side: int) -> Photo:
@@ -45,15 +45,11 @@ def reduced(photo: Photo, longest_side: int) -> Photo:
         return photo
     size = max(round(width * scale), 1), max(round(height * scale), 1)
 
-    def averaged(values: Pixels) -> Pixels:
-        wide = values.astype(np.float32) if values.dtype == np.float16 else values
-        small = cv2.resize(np.ascontiguousarray(wide), size, interpolation=cv2.INTER_AREA)
-        return np.asarray(small, values.dtype)
-
+    light, weights = how_to_average(photo)
     small = replace(
         photo,
-        pixels=averaged(photo.pixels),
-        alpha=None if photo.alpha is None else averaged(photo.alpha),
+        pixels=averaged(photo.pixels, size, light, weights),
+        alpha=None if photo.alpha is None else averaged(photo.alpha, size),
         infrared=None,
         extra_channels=None,
     )

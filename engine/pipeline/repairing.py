@@ -16,6 +16,7 @@ from unscratch.document.work import PROTECTED, Preview, Repair, Work
 from unscratch.driver.run import Steps
 from unscratch.driver.steps import Previews
 from unscratch.errors import InputError
+from unscratch.files.photo import Photo, as_photo
 from unscratch.halo import with_soft_edge
 from unscratch.inpainters.registry import method_named
 from unscratch.pipeline.clone import cloned
@@ -33,7 +34,7 @@ _JUNCTION = 4
 
 
 def carry_out(
-    original: Pixels,
+    original: Photo | Pixels,
     work: Work,
     repair: Repair,
     cancel: threading.Event | None = None,
@@ -48,8 +49,9 @@ def carry_out(
     damage that is already repaired does not leak in. One that replaces the whole picture sees
     only the repairs below it, which keeps those above it free to be hidden.
     """
+    photo = as_photo(original)
     if repair.snap:
-        picture = Picture(original, work.swapped(repair, None).fills)
+        picture = Picture.of(photo, work.swapped(repair, None).fills)
         repair = replace(repair, mask=snapped(picture, repair.mask, cancel), snap=False)
     if work.protected and repair.mask:
         repair = replace(repair, mask=repair.mask - work.protected)
@@ -57,7 +59,7 @@ def carry_out(
             raise InputError(PROTECTED)
     if (recipe := repair.recipe) is None:
         return repair
-    job = _Job(original, work, repair, recipe, threads, cancel, on_progress, show)
+    job = _Job(photo, work, repair, recipe, threads, cancel, on_progress, show)
     if is_manual(recipe):
         fill, mask = job.by_hand(), repair.mask
     elif recipe.blind:
@@ -68,7 +70,7 @@ def carry_out(
 
 
 def with_pending_done(
-    original: Pixels,
+    original: Photo | Pixels,
     work: Work,
     cancel: threading.Event | None = None,
     *,
@@ -93,7 +95,7 @@ def changes_everything(recipe: Recipe) -> bool:
 
 @dataclass(frozen=True)
 class _Job:
-    original: Pixels
+    photo: Photo
     work: Work
     repair: Repair
     recipe: Recipe
@@ -177,11 +179,11 @@ class _Job:
         return Previews.NONE if self.show is None else Previews.TIMED
 
     def _without_it(self) -> Picture:
-        return Picture(self.original, self.work.swapped(self.repair, None).fills)
+        return Picture.of(self.photo, self.work.swapped(self.repair, None).fills)
 
     def _beneath(self) -> Picture:
         below = (each for each in self.work.repairs if each.number < self.repair.number)
-        return Picture(self.original, replace(self.work, repairs=tuple(below)).fills)
+        return Picture.of(self.photo, replace(self.work, repairs=tuple(below)).fills)
 
     def _other_damage(self) -> Selection:
         """With what is cropped away, which is a border and no better a guide than damage."""

@@ -48,7 +48,7 @@ def subtract(
     cancel: threading.Event | None = None,
 ) -> Subtracted:
     """Halos stay out of `spared`. Setting `cancel` raises `CancelledError`."""
-    visible, opaque = Visible.of(picture.original), Selection(found.shape)
+    visible, opaque = Visible.of(picture.original, picture.light), Selection(found.shape)
     fill = Fill(opaque)
     if not visible.is_reversible:
         return Subtracted(fill, found)

@@ -10,13 +10,11 @@ import numpy as np
 from PIL import Image
 
 from unscratch.arrays import Box, Mask, Pixels
-from unscratch.comparison.exports.subject import display_for
 from unscratch.document.fill import Picture
 from unscratch.document.review import Find, is_repaired
 from unscratch.document.work import Work
 from unscratch.files.photo import Photo
 from unscratch.files.samples import upright_view
-from unscratch.finishing.overview import white_of
 from unscratch.sheet.changes import postcard_zoom
 from unscratch.sheet.tiles import box_around
 
@@ -56,8 +54,8 @@ class Cropper:
         self._side, self._quality = detail
         self._photo, self._work, self._finish = photo, work, work.finish
         self._before, self._after = Picture(photo.pixels), Picture(photo.pixels, work.fills)
-        self._white = white_of(photo.pixels)
-        self._display = display_for(photo, self._white)
+        self._white = photo.light.white
+        self._display = photo.light.in_srgb
 
     def crops(self, finds: Sequence[Find]) -> Crops:
         box = _with_context(box_around(finds), self._photo.pixels.shape)

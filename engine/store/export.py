@@ -74,7 +74,7 @@ def export(store: Store, source: Path | Checkout, order: ExportOrder) -> Exporte
     checkout = store.open(source) if isinstance(source, Path) else store.latest(source)
     project, header = checkout.project, checkout.header
     work = project.contents.following_turn(header.followed_turn, project.origin.turn).work
-    work = with_pending_done(project.photo.pixels, work)
+    work = with_pending_done(project.photo, work)
     if order.in_folder and _is_up_to_date(header, fingerprint(work), order):
         return Exported(checkout.header)
     target = Path(os.path.normpath(order.path.absolute()))

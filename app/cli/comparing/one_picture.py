@@ -14,7 +14,7 @@ from unscratch.comparison.case import Case
 from unscratch.comparison.exports import formats
 from unscratch.comparison.exports.formats import ExportFormat
 from unscratch.comparison.exports.full_size import file_names, lossless_extension, write_result
-from unscratch.comparison.exports.subject import ExportSource, display_for
+from unscratch.comparison.exports.subject import ExportSource
 from unscratch.comparison.exports.tables import cells
 from unscratch.comparison.exports.text_tables import aligned
 from unscratch.comparison.run import Comparison
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     comparison = Comparison(_case(arguments, photo), entries, not arguments.no_estimate)
     comparison.sweeps = sweeps
     for label, path in imported.items():
-        comparison.add_picture(label, read(path).pixels)
+        comparison.add_picture(label, read(path))
     pictures = _picture_paths(arguments, comparison, photo, inputs)
     for first, second in combinations([*pictures, *(path for _, path in exports)], 2):
         if same_file(first, second):
@@ -50,9 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar("Comparing") as show:
         comparison.run(watch=show)
     _print_outcome(comparison)
-    subject = ExportSource(
-        comparison, arguments.input.name, display_for(photo, comparison.case.white)
-    )
+    subject = ExportSource(comparison, arguments.input.name)
     for export, path in exports:
         export.write(path, subject)
     saved = zip(pictures, comparison.results, strict=False)
@@ -67,8 +65,8 @@ def _case(arguments: argparse.Namespace, photo: Photo) -> Case:
         mask = read_mask(arguments.mask, like=photo, invert=arguments.invert_mask)
     else:
         mask = np.zeros(photo.pixels.shape[:2], bool)
-    reference = read(arguments.reference).pixels if arguments.reference else None
-    return Case(photo.pixels, mask, reference)
+    reference = read(arguments.reference) if arguments.reference else None
+    return Case(photo, mask, reference)
 
 
 def _exports(

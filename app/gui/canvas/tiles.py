@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import cv2
@@ -9,13 +10,15 @@ import numpy as np
 from PySide6.QtGui import QImage
 
 from unscratch.app.gui.display import Display, Rgbx, as_image
-from unscratch.arrays import Box, Floats, Mask, Pixels
+from unscratch.arrays import Box, Floats, Mask, Pixels, nominal_white
 from unscratch.document.fill import Picture
 from unscratch.document.selection import TILE, Key, Selection, any_of_blocks, keys_in, tile_box
+from unscratch.files.light import Light
 from unscratch.files.photo import Photo
-from unscratch.finishing.overview import white_of
+from unscratch.files.reducing import averaged, how_to_average
 from unscratch.finishing.screen import Screen
 from unscratch.finishing.tone import Tone
+from unscratch.threads import available_cores, in_parallel
 
 _OVERVIEW = 4  # From this reduction on, tiles come from a small copy of the picture.
 _THUMBNAIL = 1024
@@ -67,12 +70,16 @@ class Tiles:
     """Making one takes a pass over the photo. After that, only one thread may use it."""
 
     def __init__(self, photo: Photo) -> None:
-        self.display = Display(photo.pixels, photo.icc_profile, photo.is_cmyk)
-        self._alpha, self._is_cmyk, self._white = photo.alpha, photo.is_cmyk, white_of(photo.pixels)
+        self.display = Display(photo.light)
+        self._alpha, self._is_premultiplied = photo.alpha, photo.storage.premultiplied
+        self._is_cmyk, self._white = photo.is_cmyk, photo.light.white
+        self._light, self._weights = how_to_average(photo)
         self.shape = photo.pixels.shape[0], photo.pixels.shape[1]
         self._scene = Scene(Picture(photo.pixels), Selection(self.shape), DisplayOptions())
-        bands = (photo.pixels[top : top + TILE] for top in range(0, self.shape[0], TILE))
-        self._before = np.concatenate([_reduced(band, _OVERVIEW) for band in bands])
+        bands = [Box(top, 0, top + TILE, self.shape[1]) for top in range(0, self.shape[0], TILE)]
+        jobs = [partial(self._averaged, photo.pixels[b.slices], b, _OVERVIEW) for b in bands]
+        self._before = np.concatenate(list(in_parallel(jobs, available_cores(), None)))
+        self._overview_alpha = None if photo.alpha is None else _reduced(photo.alpha, _OVERVIEW)
         self._after = self._before.copy()
         self._marks, self._protected, self._sampled = (_Tinted(self.shape) for _ in range(3))
         self._stale_pixels: set[Key] = set()
@@ -108,7 +115,7 @@ class Tiles:
         else:
             screen = self.display.screen(self._finished(tile, box))
         if self._alpha is not None:
-            _chequer(screen, self._alpha[box.slices][:: tile.reduction, :: tile.reduction])
+            _chequer(screen, self._cover(box, tile.reduction), self._is_premultiplied)
         if not tile.original or display_options.marks_on_original:
             self._protected.paint(screen, tile, _PROTECTED, _WASH_OPACITY)
             self._sampled.paint(screen, tile, _SAMPLED, _WASH_OPACITY)
@@ -130,15 +137,27 @@ class Tiles:
     def _values(self, tile: Tile, box: Box) -> Pixels:
         picture = Picture(self._scene.picture.original) if tile.original else self._scene.picture
         if tile.reduction < _OVERVIEW:
-            return _reduced(picture.crop(box), tile.reduction)
+            return self._averaged(picture.crop(box), box, tile.reduction)
         if not tile.original:
             for key in self._stale_pixels.intersection(keys_in(box)):
                 part = tile_box(key).grown(0, self.shape)
-                small = _reduced(picture.crop(part), _OVERVIEW)
+                small = self._averaged(picture.crop(part), part, _OVERVIEW)
                 self._after[_divided(part, _OVERVIEW).slices] = small
                 self._stale_pixels.remove(key)
         overview = self._before if tile.original else self._after
-        return _reduced(overview[_divided(box, _OVERVIEW).slices], tile.reduction // _OVERVIEW)
+        weights = None if self._weights is None else self._cover(box, _OVERVIEW)
+        values = overview[_divided(box, _OVERVIEW).slices]
+        return _reduced(values, tile.reduction // _OVERVIEW, self._light, weights)
+
+    def _averaged(self, values: Pixels, box: Box, by: int) -> Pixels:
+        weights = None if self._weights is None else self._weights[box.slices]
+        return _reduced(values, by, self._light, weights)
+
+    def _cover(self, box: Box, by: int) -> Pixels:
+        assert self._alpha is not None and self._overview_alpha is not None
+        if by < _OVERVIEW:
+            return _reduced(self._alpha[box.slices], by)
+        return _reduced(self._overview_alpha[_divided(box, _OVERVIEW).slices], by // _OVERVIEW)
 
 
 class _Tinted:
@@ -185,12 +204,14 @@ def _padded(values: Pixels, multiple: int) -> Pixels:
     return np.pad(values, extra + [(0, 0)] * (values.ndim - 2), mode="edge")
 
 
-def _reduced(values: Pixels, by: int) -> Pixels:
+def _reduced(
+    values: Pixels, by: int, light: Light | None = None, alpha: Pixels | None = None
+) -> Pixels:
     if by == 1:
         return values
-    padded = _padded(values.astype(np.float32) if values.dtype == np.float16 else values, by)
+    padded = _padded(values, by)
     size = padded.shape[1] // by, padded.shape[0] // by
-    return cv2.resize(padded, size, interpolation=cv2.INTER_AREA)
+    return averaged(padded, size, light, None if alpha is None else _padded(alpha, by))
 
 
 def _boosted(brightness: Floats, display_options: DisplayOptions) -> Rgbx:
@@ -210,10 +231,11 @@ def _tint(screen: Rgbx, marked: Mask, colour: Colour, opacity: float) -> None:
     cv2.copyTo(cv2.transform(screen, mixing), marked.astype(np.uint8), screen)
 
 
-def _chequer(screen: Rgbx, alpha: Pixels) -> None:
-    opaque = np.iinfo(alpha.dtype).max if alpha.dtype.kind == "u" else 1
+def _chequer(screen: Rgbx, alpha: Pixels, is_premultiplied: bool) -> None:
+    opaque = nominal_white(alpha.dtype)
     if alpha.min() < opaque:
         rows, columns = np.indices(alpha.shape) // 8
         squares = np.where((rows + columns) % 2, 200, 240)[..., None]
         cover = (alpha / opaque).clip(0, 1)[..., None]
-        screen[..., :3] = screen[..., :3] * cover + squares * (1 - cover)
+        shown = screen[..., :3] if is_premultiplied else screen[..., :3] * cover
+        screen[..., :3] = np.minimum(shown + squares * (1 - cover), 255)

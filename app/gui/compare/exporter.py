@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from unscratch.app.gui.dialogs import questions
-from unscratch.app.gui.display import Display
 from unscratch.comparison.exports.formats import ExportFormat
 from unscratch.comparison.exports.full_size import file_names, lossless_extension, write_result
 from unscratch.comparison.exports.subject import ExportSource
@@ -25,15 +24,10 @@ class ComparisonExporter:
         self._stem = Path(name).stem or "picture"
 
     def comparison(self, comparison: Comparison, export: ExportFormat) -> WriteJob | None:
-        photo = self._photo
         path = self._ask(export.title, f"compared{export.extensions[0]}", export.extensions)
 
         def write(path: Path) -> str:
-            display = Display(photo.pixels, photo.icc_profile, photo.is_cmyk)
-            subject = ExportSource(
-                comparison, self._name, lambda crop: display.screen(crop)[..., :3]
-            )
-            export.write(path, subject)
+            export.write(path, ExportSource(comparison, self._name))
             return f"Exported '{path.name}'."
 
         return None if path is None else lambda: write(path)

@@ -62,16 +62,17 @@ def load_comparison(
     scope: Scope, photo: Photo, reference: Pixels | None, saved_results: Mapping[str, SavedResults]
 ) -> LoadedComparison:
     """With any results that were saved for this damage."""
-    case = Case(scope.pixels, scope.mask, reference, others=scope.ignore, within=scope.within)
+    damaged = replace(photo, pixels=scope.pixels)
+    case = Case(damaged, scope.mask, reference, others=scope.ignore, within=scope.within)
     comparison, made_from = Comparison(case), fingerprint(case)
     outdated = 0
     if made_from.damage in saved_results:
         outdated = restore(comparison, saved_results[made_from.damage], made_from)
-    static_images = [StaticImage("Damaged", replace(photo, pixels=case.pixels))]
+    static_images = [StaticImage("Damaged", damaged)]
     if (clean := case.reference) is not None and (scorer := case.scorer()):
         comparison.damaged_scores = scorer.damaged
         if clean.dtype != case.pixels.dtype:
-            clean = in_dtype(clean.clip(0, case.white), case.pixels.dtype)
+            clean = in_dtype(clean.clip(0, case.light.white), case.pixels.dtype)
         static_images.append(
             StaticImage("Reference", replace(photo, pixels=clean.reshape(case.pixels.shape)))
         )
@@ -114,7 +115,7 @@ class ComparisonRunner(QObject):
 
     def add_picture(self, path: Path) -> None:
         def enter() -> list[Result]:
-            self.comparison.add_picture(path.name, read(path).pixels)
+            self.comparison.add_picture(path.name, read(path))
             return []
 
         self._start_task(enter)

@@ -13,6 +13,7 @@ from unscratch.comparison.composite import composite
 from unscratch.comparison.result import Result
 from unscratch.document.fill import Patch
 from unscratch.document.selection import keys_in, tile_box
+from unscratch.files.light import Light
 from unscratch.files.photo import Photo
 
 HEAT_MAP_MAX = 64
@@ -67,7 +68,7 @@ class IterateImage:
 class Difference:
     first: Source
     second: Source
-    white: float
+    light: Light
     black: StaticImage
     """What shows where the two agree."""
 
@@ -84,9 +85,11 @@ class Difference:
         made = []
         for key in {key for box in boxes for key in keys_in(box)}:
             box = tile_box(key).grown(0, shape)
-            first, second = (composite(pixels, patches, box) for pixels, patches in sides)
+            first, second = (
+                self.light.perceptual(composite(pixels, patches, box)) for pixels, patches in sides
+            )
             levels = np.abs(np.subtract(first, second, dtype=np.float32)).max(axis=2)
-            colours = heat_colours(levels * np.float32(255 / self.white))
+            colours = heat_colours(levels * np.float32(255 / self.light.white))
             made.append(Patch(box, levels > 0, colours[levels > 0]))
         return made
 

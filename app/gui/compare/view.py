@@ -25,6 +25,7 @@ from unscratch.app.gui.compare.viewer import ResultViewer
 from unscratch.app.gui.dialogs import questions
 from unscratch.app.gui.widgets.controls import plain_label
 from unscratch.arrays import Pixels
+from unscratch.comparison.case import with_curve_of
 from unscratch.comparison.entries import Entry, default_entries, family
 from unscratch.comparison.exports.formats import EXPORTS, ExportFormat
 from unscratch.comparison.result import Result
@@ -102,7 +103,7 @@ class CompareView(QWidget):
             runner.add_picture(path)
 
     def open_reference(self, path: Path | None) -> None:
-        self._open(lambda: None if path is None else read(path).pixels)
+        self._open(lambda: None if path is None else with_curve_of(self._photo, read(path)))
 
     def stop(self) -> None:
         """Cancel the methods that are still at work, and keep the results of the others."""

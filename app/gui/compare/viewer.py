@@ -178,7 +178,7 @@ class ResultViewer(QWidget):
         )
         first, second = (None, None) if is_grid else sources
         if self.mode is Mode.DIFFERENCE and loaded and self._black and first and second:
-            heat_map = Difference(first, second, loaded.comparison.case.white, self._black)
+            heat_map = Difference(first, second, loaded.comparison.case.light, self._black)
             self.overlay.panes[0].show_source(heat_map)
             self.overlay.panes[1].show_source(None)
         else:

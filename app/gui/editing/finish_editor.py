@@ -13,7 +13,7 @@ from unscratch.errors import InputError
 from unscratch.finishing.fading import Fading
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import Framing
-from unscratch.finishing.overview import as_rgb, white_of
+from unscratch.finishing.overview import as_rgb
 from unscratch.finishing.screen import Screen
 from unscratch.finishing.tone import Tone
 from unscratch.pipeline.print_analysis import detect_screen, estimate_fading, neighbourhood
@@ -85,7 +85,7 @@ class FinishEditor(QObject):
     def pick_grey(self, row: int, column: int) -> None:
         photo = self._document.photo
         pixels = neighbourhood(self._document.picture, row, column)
-        colour = np.nan_to_num(as_rgb(pixels, white_of(photo.pixels), photo.is_cmyk))
+        colour = np.nan_to_num(as_rgb(pixels, photo.light.white, photo.is_cmyk))
         grey = tuple(colour.mean(axis=(0, 1)).astype(float).round(5).tolist())
         self.set_tone("Pick Grey", merge=False, grey=grey)
 

@@ -37,7 +37,7 @@ class RepairQueue(QObject):
             self._activity.changed.emit()
 
     def _start(self, repair: Repair) -> None:
-        original, work = self._document.photo.pixels, self._document.work
+        original, work = self._document.photo, self._document.work
 
         def run(task: Task) -> Repair:
             from unscratch.pipeline.provisional import provisional

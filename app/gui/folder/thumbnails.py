@@ -158,7 +158,7 @@ def _drawn(photo: Photo) -> QImage:
     from unscratch.pipeline.rendering import reduced
 
     photo = reduced(photo, 2 * SIZE.width())
-    return _fitted(Display(photo.pixels, photo.icc_profile, photo.is_cmyk).image(photo.pixels))
+    return _fitted(Display(photo.light).image(photo.pixels))
 
 
 def _fitted(image: QImage) -> QImage:

@@ -125,7 +125,7 @@ class RepairList(QWidget):
         repairs = [self._rows[number][1] for number in due]
 
         def draw(task: Task) -> dict[int, tuple[QImage, str]]:
-            display = Display(photo.pixels, photo.icc_profile, photo.is_cmyk)
+            display = Display(photo.light)
             return {
                 each.number: (
                     repair_thumbnail(photo.pixels, display, each.mask, orientation),

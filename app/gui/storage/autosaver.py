@@ -199,7 +199,7 @@ class Autosaver(QObject):
             from unscratch.pipeline.repairing import carry_out
 
             work = project.work
-            return carry_out(project.photo.pixels, work, work.pending[0], task.cancelled)
+            return carry_out(project.photo, work, work.pending[0], task.cancelled)
 
         def take(done: Repair | None) -> None:
             del self._finishing[entry]

@@ -150,7 +150,7 @@ class Exporter(QObject):
         def write(task: Task) -> None:
             from unscratch.pipeline.repairing import with_pending_done
 
-            work = with_pending_done(project.photo.pixels, project.work, task.cancelled)
+            work = with_pending_done(project.photo, project.work, task.cancelled)
             autosaver.store.write_copy(path, replace(project, work=work))
 
         self._write(write, f"Exported '{path.name}', which holds the photo and your work on it.")

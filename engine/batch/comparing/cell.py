@@ -133,7 +133,7 @@ class CellTask:
         if self.results is not None and self.saves_damage:
             write(self._target_in_new_folder(MASKS, ".png"), mask)
             write(self._target_in_new_folder(DAMAGED, extension), pixels, like=photo)
-        result = self._result(Case(pixels, mask, photo.pixels), threads, cancel)
+        result = self._result(Case(replace(photo, pixels=pixels), mask, photo), threads, cancel)
         if result.error is not None:
             return self.failed(result.error)
         if result.scores is None:

@@ -1,12 +1,9 @@
 """A comparison as the exports picture it: its panels, and the places worth a close look."""
 
-import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import imagecodecs
-import numpy as np
 from PIL import Image
 
 from unscratch.arrays import Box, Pixels
@@ -16,8 +13,6 @@ from unscratch.comparison.composite import composite
 from unscratch.comparison.result import Result
 from unscratch.comparison.run import Comparison
 from unscratch.document.fill import Patch
-from unscratch.files.photo import Photo
-from unscratch.files.samples import ideal_inks_as_rgb, rescaled
 
 
 @dataclass(frozen=True)
@@ -40,8 +35,6 @@ class Panel:
 class ExportSource:
     comparison: Comparison
     name: str
-    display: Callable[[Pixels], Pixels]
-    """Turns H×W×C values like the picture's into 8-bit sRGB."""
 
     @cached_property
     def panels(self) -> list[Panel]:
@@ -65,24 +58,4 @@ class ExportSource:
         crop = composite(panel.source, panel.patches, box, max(int(1 / (3 * scale)), 1))
         size = max(round(box.shape[1] * scale), 1), max(round(box.shape[0] * scale), 1)
         resampling = Image.Resampling.NEAREST if scale >= 2 else Image.Resampling.LANCZOS
-        return Image.fromarray(self.display(crop)).resize(size, resampling)
-
-
-def display_for(photo: Photo, white: float) -> Callable[[Pixels], Pixels]:
-    """The conversion to 8-bit sRGB for crops of a photo, through its profile if that is usable."""
-
-    def display(crop: Pixels) -> Pixels:
-        values = crop if photo.is_cmyk else crop[..., :3] if crop.shape[2] >= 3 else crop[..., 0]
-        deep = rescaled(values / np.float32(white), np.uint16)
-        if photo.icc_profile:
-            space = "cmyk" if photo.is_cmyk else "rgb" if deep.ndim == 3 else "gray"
-            with contextlib.suppress(RuntimeError):
-                srgb = imagecodecs.cms_profile("srgb")
-                managed = imagecodecs.cms_transform(
-                    deep, photo.icc_profile, srgb, colorspace=space, outcolorspace="rgb"
-                )
-                return rescaled(managed, np.uint8)
-        plain = ideal_inks_as_rgb(deep) if photo.is_cmyk else np.atleast_3d(deep)
-        return rescaled(np.broadcast_to(plain, (*crop.shape[:2], 3)), np.uint8)
-
-    return display
+        return Image.fromarray(self.comparison.case.light.in_srgb(crop)).resize(size, resampling)

@@ -52,12 +52,16 @@ def estimate(
     for holdout in holdout_crops:
         crop = composite(case.pixels, [holdout.cover], holdout.box)
         steps = entry.steps(
-            crop, Selection.of(holdout.missing), threads, previews=False, cancel=cancel
+            case.picture(crop, holdout.box),
+            Selection.of(holdout.missing),
+            threads,
+            previews=False,
+            cancel=cancel,
         )
         last = next((step for step in steps if step.progress == 1), None)
         if last is None:
             return None
-        errors = squared_error(last.image[holdout.hidden], crop[holdout.hidden], case.white)
+        errors = squared_error(last.image[holdout.hidden], crop[holdout.hidden], case.light)
         blocks.append(np.bincount(holdout.block, errors * holdout.weight))
         seconds += last.seconds
     errors = np.concatenate(blocks) / sum(holdout.weight.sum() for holdout in holdout_crops)

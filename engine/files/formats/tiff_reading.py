@@ -13,9 +13,10 @@ from unscratch.files.formats import dng, infrared_page, pillow
 from unscratch.files.formats.format import Size, Truncated, Unreadable, further, read_exactly
 from unscratch.files.formats.jpeg_segments import Header, check_scans
 from unscratch.files.formats.tiff_pages import Pages, channels, sort_pages
-from unscratch.files.metadata import colour, directories, exif
+from unscratch.files.metadata import directories, exif
 from unscratch.files.metadata.directories import Directory
 from unscratch.files.photo import Photo, Storage
+from unscratch.files.profiles import usable_profile
 from unscratch.files.samples import blank_upright, by_bands, widened
 
 _JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
@@ -40,9 +41,9 @@ def read(file: BinaryIO) -> Photo:
         samples, alpha, infrared, extra = _decoded(file, page, wanted, orientation)
         is_linear, profile = page.photometric == PHOTOMETRIC.LINEAR_RAW, None
         if is_linear:
-            samples = dng.stretched(samples, directory, _bits(page))
-            stated = directory.data(exif.ICC_PROFILE)
-            if not stated or colour.is_gamma_encoded(stated):  # That one is the preview's.
+            samples = dng.stretched(samples, directory, _bits(page), orientation)
+            stated = usable_profile(directory.data(exif.ICC_PROFILE), places.colours)
+            if stated is None or stated.gamma != 1:  # One with a curve is the preview's.
                 profile = dng.profile(directory, places.colours)
         pixels = _shades(samples, page)
 

@@ -7,20 +7,17 @@ import subprocess
 
 import numpy as np
 import pytest
-from PIL import Image, ImageCms, ImageSequence
+from PIL import Image, ImageSequence
 
 from unscratch.comparison.exports import formats
-from unscratch.comparison.exports.subject import ExportSource, display_for
+from unscratch.comparison.exports.subject import ExportSource
 from unscratch.comparison.metrics import PERFECT
-from unscratch.files.photo import Photo
 
 NAME = "=1+1,\"<script>document.title='run'</script><img src=x>$name \udcff é.png"
 
 
 def subject_of(comparison):
-    return ExportSource(
-        comparison, NAME, display_for(Photo(comparison.case.pixels), comparison.case.white)
-    )
+    return ExportSource(comparison, NAME)
 
 
 def holds(page, part):
@@ -86,21 +83,6 @@ def test_the_animation_runs_from_the_damage_to_the_result(
     if extension != ".gif":
         result = subject.comparison.results[1].step.image.repeat(2, 0).repeat(2, 1)
         assert holds(frames[-1], result) and not holds(frames[0], result)
-
-
-def test_pictures_are_shown_in_srgb_whatever_their_kind():
-    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-
-    def shown(values, dtype, white, **more):
-        crop = np.array([[values]], dtype)
-        return display_for(Photo(crop, **more), white)(crop)[0, 0].tolist()
-
-    assert shown([257 * 40], np.uint16, 65535) == [40, 40, 40]
-    assert shown([2.0, 0.2, -1.0], np.float32, 1) == [255, 51, 0]
-    assert shown([255, 0, 0, 0], np.uint8, 255, is_cmyk=True) == [0, 255, 255]
-    assert shown([9, 99, 199], np.uint8, 255, icc_profile=b"broken") == [9, 99, 199]
-    swapped = srgb.replace(b"rXYZ", b"----").replace(b"bXYZ", b"rXYZ").replace(b"----", b"bXYZ")
-    assert shown([50, 99, 199], np.uint8, 255, icc_profile=swapped) == [199, 99, 50]
 
 
 def test_the_report_refers_to_nothing_outside_itself(subject, tmp_path):

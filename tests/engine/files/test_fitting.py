@@ -32,12 +32,12 @@ def test_opaque_alpha_is_no_loss(noise):
     assert losses("a.jpg", Photo(noise((8, 8, 3)), np.full((8, 8), 255, np.uint8))) == []
 
 
-def test_pngs_gamma_and_texts_are_missed_elsewhere(noise):
-    storage = Storage(png_chunks=((b"gAMA", (100_000).to_bytes(4)),), texts=(("Title", "Gran"),))
+def test_pngs_hdr_colours_and_texts_are_missed_elsewhere(noise):
+    storage = Storage(png_chunks=((b"cICP", bytes([9, 16, 0, 1])),), texts=(("Title", "Gran"),))
     photo = Photo(noise((8, 8)), storage=storage)
     assert losses("a.png", photo) == []
-    gamma, texts = losses("a.tif", photo)
-    assert "gamma" in gamma and "comments" in texts
+    colours, texts = losses("a.tif", photo)
+    assert "HDR" in colours and "comments" in texts
 
 
 def test_depth_is_reduced_by_rounding_and_floats_are_clipped(tmp_path):

@@ -5,6 +5,7 @@ from PySide6.QtGui import QColorSpace, QWheelEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QTextBrowser
 
 import unscratch
+from unscratch.app.gui.canvas.tiles import Tile, Tiles
 from unscratch.app.gui.display import Display
 from unscratch.app.gui.widgets.options_form import OptionsForm
 from unscratch.blind.api import blind_methods
@@ -115,6 +116,17 @@ def test_the_canvas_applies_a_profile_at_full_depth(user):
     assert np.abs(user.colour_at(20, 20) - (5, 128, 255)).max() <= 1
 
 
+@pytest.mark.parametrize("reduction", [2, 8])
+def test_a_reduced_tile_keeps_the_light_and_shows_no_hidden_colour(reduction):
+    def shown(photo):
+        return Tiles(photo).draw(Tile(False, reduction, 0, 0)).pixelColor(1, 1).red()
+
+    dots = np.uint8(255) * (np.indices((64, 64)).sum(axis=0) % 2).astype(np.uint8)
+    assert shown(unscratch.Photo(dots)) == 188
+    # Half white, over the chequer's square of 240.
+    assert shown(unscratch.Photo(dots, alpha=dots)) == 247
+
+
 @pytest.mark.parametrize(
     ("pixels", "settings", "shown"),
     [
@@ -126,7 +138,9 @@ def test_the_canvas_applies_a_profile_at_full_depth(user):
     ],
 )
 def test_unusual_pictures_are_shown_sensibly(pixels, settings, shown):
-    assert (Display(pixels, **settings).screen(pixels)[..., :3] == shown).all()
+    assert (
+        Display(unscratch.Photo(pixels, **settings).light).screen(pixels)[..., :3] == shown
+    ).all()
 
 
 def test_the_next_window_remembers_theme_settings_and_files(new_user, scratched):

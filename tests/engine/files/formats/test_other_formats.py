@@ -9,7 +9,6 @@ from PIL import Image, ImageCms, PngImagePlugin
 import unscratch
 from unscratch import InputError, Photo
 from unscratch.files.formats import libjxl
-from unscratch.files.metadata import colour
 from unscratch.files.pictures import losses
 
 
@@ -105,14 +104,15 @@ def test_heic_without_its_extra_says_what_to_install(tmp_path, scene, monkeypatc
         losses("a.heic", Photo(scene()))
 
 
-@pytest.mark.parametrize(("red", "is_told"), [(64_000, False), (70_800, True)])
-def test_pngs_wide_primaries_are_missed_elsewhere(tmp_path, scene, red, is_told):
+@pytest.mark.parametrize(("red", "is_wide"), [(64_000, False), (70_800, True)])
+def test_pngs_wide_primaries_become_a_profile_elsewhere(tmp_path, scene, red, is_wide):
     info = PngImagePlugin.PngInfo()
     points = [31_270, 32_900, red, 33_000, 30_000, 60_000, 15_000, 6_000]
     info.add(b"cHRM", np.array(points, ">u4").tobytes())
     Image.fromarray(scene()).save(tmp_path / "a.png", pnginfo=info)
-    told = losses("a.tif", unscratch.read(tmp_path / "a.png"))
-    assert ["colour settings" in each for each in told] == [True] * is_told
+    photo = unscratch.read(tmp_path / "a.png")
+    assert unscratch.write(tmp_path / "a.tif", photo.pixels, photo) == []
+    assert bool(unscratch.read(tmp_path / "a.tif").icc_profile) == is_wide
 
 
 def test_pngs_private_chunks_are_kept_or_told_of(tmp_path, scene, resaved):
@@ -131,7 +131,7 @@ def test_bytes_after_the_end_are_told_of(tmp_path, scene, extension):
     assert "10 bytes after" in unscratch.read(path).notes[0]
 
 
-def test_an_avifs_primaries_become_a_profile_and_hdr_is_told_of(tmp_path, scene):
+def test_an_avifs_primaries_become_a_profile_and_hdr_is_wide_of(tmp_path, scene):
     (path := tmp_path / "a.avif").write_bytes(imagecodecs.avif_encode(scene(), speed=10))
     assert unscratch.read(path).icc_profile is None
     start, _, rest = path.read_bytes().partition(b"colrnclx")
@@ -159,7 +159,9 @@ def test_without_libjxls_calls_deep_samples_keep_their_scale_and_curve(
     assert unscratch.write(path, noise(shape, "uint16")) == []
     assert unscratch.read(path).icc_profile is None
     if jxl := library():
-        assert colour.is_gamma_encoded(libjxl.profile(jxl, path.read_bytes()))
+        assert unscratch.Photo(
+            photo.pixels, icc_profile=libjxl.profile(jxl, path.read_bytes())
+        ).light.is_perceptual
 
 
 def test_a_jpeg_xls_further_frames_are_told_of(tmp_path, noise):

@@ -6,7 +6,6 @@ import pytest
 import tifffile
 
 import unscratch
-from unscratch.files.metadata import colour
 
 DNG = [(50706, "B", 4, (1, 4, 0, 0)), (50708, "s", 0, "Scanner")]
 UNOPTIMISED = 0x100  # Or LittleCMS would work from a table too coarse for linear light.
@@ -76,6 +75,55 @@ def test_a_dngs_levels_balance_and_primaries_are_followed(tmp_path, scene, profi
     tags += [(34675, 7, len(profile), profile)]
     page = linear(pixels, (50714, "H", 1, 500), (50717, "H", 3, [4095] * 3))
     assert np.abs(as_shown(write_raw(tmp_path / "a.dng", [page], tags)) - scene()).max() <= 2
+
+
+def matrix_tag(tag, matrix):
+    return fractions(tag, np.rint(matrix).astype(int).ravel().tolist())
+
+
+@pytest.mark.parametrize("daylight_first", [True, False])
+@pytest.mark.parametrize("states_neutral", [True, False])
+def test_a_dngs_matrix_is_chosen_by_its_illuminant(tmp_path, scene, daylight_first, states_neutral):
+    pixels = (light(scene()) * 65_535).round().astype(np.uint16)
+    daylight = np.reshape(XYZ_TO_SRGB, (3, 3))
+    tungsten = np.array([[0.5, 0.4, 0.1], [0.3, 0.5, 0.2], [0.1, 0.3, 0.6]]) @ daylight
+    calibrations = [(daylight, 21), (tungsten, 17)][:: 1 if daylight_first else -1]
+    tags = [*DNG, *[fractions(50728, [1000] * 3, "2I")] * states_neutral]
+    for number, (matrix, illuminant) in enumerate(calibrations):
+        tags += [matrix_tag(50721 + number, matrix), (50778 + number, "H", 1, illuminant)]
+    photo = write_raw(tmp_path / "a.dng", [linear(pixels)], tags)
+    assert np.abs(as_shown(photo) - scene()).max() <= 1
+
+
+def test_a_dngs_matrices_are_interpolated_for_the_light_between_them(tmp_path, noise):
+    pixels, daylight = noise((8, 8, 3), "uint16"), np.reshape(XYZ_TO_SRGB, (3, 3))
+    tungsten = np.array([[0.6, 0.3, 0.1], [0.2, 0.6, 0.2], [0.1, 0.2, 0.7]]) @ daylight
+    share = (1 / 5003 - 1 / 6500) / (1 / 2850 - 1 / 6500)
+    d50 = [*DNG, (50729, "2I", 2, (3457, 10_000, 3585, 10_000))]
+    both = [matrix_tag(50721, tungsten), matrix_tag(50722, daylight)]
+    both += [(50778, "H", 1, 17), (50779, "H", 1, 21)]
+    one = [matrix_tag(50721, share * tungsten + (1 - share) * daylight)]
+    shown = [write_raw(tmp_path / "a.dng", [linear(pixels)], d50 + each) for each in (both, one)]
+    assert np.abs(as_shown(shown[0]) - as_shown(shown[1])).max() <= 2
+
+
+@pytest.mark.parametrize(("stops", "level"), [(-1, 99), (0, 137), (1, 188)])
+def test_a_dngs_exposure_goes_both_ways(tmp_path, stops, level):
+    page = linear(np.full((8, 8, 3), 16_384, np.uint16))
+    photo = write_raw(tmp_path / "a.dng", [page], [*DNG, fractions(50730, [1000 * stops])])
+    assert (photo.light.in_srgb(photo.pixels) == level).all() and photo.light.gamma == 1
+
+
+@pytest.mark.parametrize("orientation", [1, 6])
+def test_a_dngs_black_varies_by_row_column_and_pattern(tmp_path, orientation):
+    rows, columns = 40 * np.arange(6), 7 * np.arange(8)
+    pattern = 100 + 10 * np.arange(12).reshape(2, 2, 3)
+    black = np.tile(pattern, (3, 4, 1)) + rows[:, None, None] + columns[:, None]
+    tags = [(50713, "H", 2, (2, 2)), (50714, "H", 12, pattern.ravel().tolist())]
+    tags += [fractions(50715, (1000 * columns).tolist()), fractions(50716, (1000 * rows).tolist())]
+    page = linear((black + 2000).astype(np.uint16), *tags)
+    photo = write_raw(tmp_path / "a.dng", [page], [*DNG, (274, "H", 1, orientation)])
+    assert (photo.pixels == np.rint(2000 * 65_535 / (65_535 - black.max(axis=(0, 1))))).all()
 
 
 def test_a_grey_dng_with_a_table_of_levels(tmp_path, scene):
@@ -165,12 +213,6 @@ def test_an_unnamed_page_is_infrared_only_on_evidence(
     photo = read_pages(tmp_path / "a.tif", picture, second, software=software)
     assert (photo.infrared is not None) == is_infrared
     assert ["1 further page" in note for note in photo.notes] == [True] * (not is_infrared)
-
-
-def test_profiles_with_a_curve_are_told_from_linear_ones(profile):
-    assert colour.is_gamma_encoded(profile) and colour.is_gamma_encoded(colour.coded(12, 13)[0])
-    assert not colour.is_gamma_encoded(imagecodecs.cms_profile("gray", gamma=1.0))
-    assert not colour.is_gamma_encoded(colour.linear_profile(None, np.ones(1)))
 
 
 def test_what_is_true_only_of_the_preview_is_not_taken_over(tmp_path, noise, profile):
