@@ -4,7 +4,6 @@ A kernel is a float32 array with odd sides that sums to 1, centred on its middle
 """
 
 import math
-import warnings
 from pathlib import Path
 
 import cv2
@@ -95,6 +94,7 @@ def _size(text: str, what: str, most: int) -> float:
 
 
 def _read_kernel(text: str) -> ArrayLike:
+    from unscratch.files.number_table import parse_table
     from unscratch.files.pictures import read
 
     path = Path(text).expanduser()
@@ -108,13 +108,15 @@ def _read_kernel(text: str) -> ArrayLike:
         )
     if size > _LARGEST_FILE:
         raise InputError(f"{path.name!r} is too large for a blur's kernel: the limit is 1 MB.")
-    if path.suffix.lower() not in (".npy", ".txt", ".csv"):
+    if path.suffix.lower() not in (".npy", ".txt", ".csv", ".tsv"):
         return np.asarray(np.atleast_3d(read(path).pixels).mean(axis=2))
     try:
         if path.suffix.lower() == ".npy":
             return np.array(np.load(path, mmap_mode="r"))  # Mapping distrusts the header's size.
-        lines = path.read_text("utf-8-sig").replace(",", " ").replace(";", " ").splitlines()
-        with warnings.catch_warnings(action="ignore"):  # An empty table is refused by its shape.
-            return np.loadtxt(lines, ndmin=2)
+        data = path.read_bytes()
     except (OSError, ValueError, EOFError):
         raise InputError(f"The blur's kernel {path.name!r} is not a table of numbers.") from None
+    try:
+        return parse_table(data)
+    except ValueError as error:
+        raise InputError(f"The blur's kernel {path.name!r} cannot be used: {error}.") from None

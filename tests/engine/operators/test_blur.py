@@ -39,6 +39,42 @@ def test_a_kernel_is_read_from_a_picture_a_table_or_an_array(tmp_path):
         assert np.allclose(parse_blur(str(path)), LOPSIDED / LOPSIDED.sum())
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,05;0,1;0,05\r\n0,1;0,4;0,2\r\n0;0,1;0\r\n",
+        'sep=,\n"0,05","0,1","0,05"\n"0,1","0,4","0,2"\n0,"0,1",0\n,,\n',
+        '"0.05","0.1","0.05"\n"0.1","0.4","0.2"\n"0","0.1","0"',
+        "\t\t\n\t5%\t10%\t5%\t\n\t10%\t40%\t20%\t\n\t0%\t10%\t0%\t",
+        "5,0E-02 0,1 0,05\n0,1 0,4 0,2\n0 0,1 0",
+        "# Measured, twice\n1, 2, 1;\n2, 8, 4;  # centre\n0, 2, 0",
+        "1,2,1\r2,8,4\r0,2,0",
+    ],
+)
+def test_a_kernel_is_read_however_a_spreadsheet_saved_it(tmp_path, text, encoding):
+    (path := tmp_path / "k.csv").write_bytes(text.encode(encoding))
+    assert np.allclose(20 * parse_blur(str(path)), [[1, 2, 1], [2, 8, 4], [0, 2, 0]])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("1,2,1\n#N/A,4,2\n1,2,1", "row 2, column 1 holds '#N/A'"),
+        ("1;2;1\n#DIV/0!;4;2\n1;2;1", "row 2, column 1 holds '#DIV/0!'"),
+        ("1\t2\t#WERT!\n2\t4\t#WERT!", "row 1, column 3 holds '#WERT!'"),
+        ("1,,1\n2,,2", "row 1, column 2 is empty"),
+        ("1;2;\n2;4;\n1;2;", "first or last column is empty"),
+        ('1,"1,024",1', "decimals or thousands"),
+        ("0,5;1.024;0,5", "a point and others a comma"),
+    ],
+)
+def test_a_kernels_bad_cell_is_named(tmp_path, text, words):
+    (path := tmp_path / "k.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        parse_blur(str(path))
+
+
 @pytest.mark.parametrize(
     "text", ["disk", "disk:0", "disk:-2", "disk:nan", "disk:1e9", "gaussian:x", "box:3", "\0", "."]
 )
