@@ -32,6 +32,8 @@ class Option:
     maximum: float | None = None
     choices: tuple[Value, ...] = ()
     is_file: bool = False
+    automatic: Value | None = None
+    """The value, if any, that is no quantity but leaves the choice to the method."""
 
     @property
     def allowed(self) -> str:
@@ -84,12 +86,11 @@ def option(
     between: tuple[float, float] | None = None,
     choices: Iterable[Default] = (),
     is_file: bool = False,
+    automatic: Default | None = None,
 ) -> Default:
     """Declare a field of a method's frozen options dataclass."""
     minimum, maximum = between or (None, None)
-    declared = Option(
-        "", default, help, minimum=minimum, maximum=maximum, choices=tuple(choices), is_file=is_file
-    )
+    declared = Option("", default, help, minimum, maximum, tuple(choices), is_file, automatic)
     return dataclasses.field(default=default, metadata={"option": declared})
 
 

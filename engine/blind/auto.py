@@ -33,9 +33,13 @@ class Options(BlindOptions):
         -1.0,
         "The noise to remove, in grey levels out of 255. 0 keeps the grain; -1 measures it.",
         between=(-1, 100),
+        automatic=-1.0,
     )
     impulses: float = option(
-        -1.0, "The share of pixels that are impulses; -1 measures it.", between=(-1, 0.9)
+        -1.0,
+        "The share of pixels that are impulses; -1 measures it.",
+        between=(-1, 0.9),
+        automatic=-1.0,
     )
     rounds: int = option(8, "How many times to predict and detect.", between=(1, 100))
     scratches: str = option(

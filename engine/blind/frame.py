@@ -19,8 +19,12 @@ from unscratch.options import option
 
 @dataclass(frozen=True)
 class FrameOptions(BregmanOptions):
-    lambda1: float = option(0.0, f"λ₁: larger smooths more. {MEASURED}", between=(0, 100))
-    lambda2: float = option(0.0, f"λ₂: smaller takes more for damage. {MEASURED}", between=(0, 255))
+    lambda1: float = option(
+        0.0, f"λ₁: larger smooths more. {MEASURED}", between=(0, 100), automatic=0.0
+    )
+    lambda2: float = option(
+        0.0, f"λ₂: smaller takes more for damage. {MEASURED}", between=(0, 255), automatic=0.0
+    )
 
     def weights(self, problem: Problem) -> tuple[float, float]:
         """λ₁ and λ₂, as given, or else as the damage suggests."""

@@ -19,7 +19,9 @@ from unscratch.options import option
 
 @dataclass(frozen=True)
 class Options(FrameOptions):
-    lambda3: float = option(0.0, f"λ₃: smaller keeps more texture. {MEASURED}", between=(0, 100))
+    lambda3: float = option(
+        0.0, f"λ₃: smaller keeps more texture. {MEASURED}", between=(0, 100), automatic=0.0
+    )
     block: int = option(32, "The side of the local DCT's blocks.", choices=(8, 16, 32, 64))
 
 

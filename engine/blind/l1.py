@@ -17,7 +17,9 @@ from unscratch.options import option
 
 @dataclass(frozen=True)
 class Options(BregmanOptions):
-    weight: float = option(0.0, f"λ: larger smooths more. {MEASURED}", between=(0, 100))
+    weight: float = option(
+        0.0, f"λ: larger smooths more. {MEASURED}", between=(0, 100), automatic=0.0
+    )
 
 
 def solve(problem: Problem, options: Options) -> Iterator[Iterate]:

@@ -25,7 +25,9 @@ class Options(BregmanOptions):
         "wide-rold for scratches, or else rold.",
         choices=("auto", *DETECTORS),
     )
-    weight: float = option(0.0, f"λ: larger smooths more. {MEASURED}", between=(0, 100))
+    weight: float = option(
+        0.0, f"λ: larger smooths more. {MEASURED}", between=(0, 100), automatic=0.0
+    )
 
 
 def solve(problem: Problem, options: Options) -> Iterator[Iterate]:

@@ -91,8 +91,8 @@ def _score_label(comparison: Comparison) -> str:
 
 
 def _sweep_plots(comparison: Comparison, sweep: Sweep) -> list[Plot]:
-    is_numeric = not isinstance(sweep.values[0], str | bool)
-    places = np.array(sweep.values if is_numeric else range(len(sweep.values)), float)
+    categories = sweep.categories
+    places = np.array(range(len(categories)) if categories else sweep.values, float)
     runs = [
         (place, result)
         for place, entry in zip(places, sweep.entries, strict=True)
@@ -114,7 +114,7 @@ def _sweep_plots(comparison: Comparison, sweep: Sweep) -> list[Plot]:
             [_line(label, runs[0][1].number, x, y)],
             log_x=bool(places.min() > 0 and places.max() >= 30 * places.min()),
             marked=True,
-            categories=() if is_numeric else [str(each) for each in sweep.values],
+            categories=categories,
         )
         for (what, y_label), y in figures.items()
     ]

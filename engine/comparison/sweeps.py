@@ -35,6 +35,14 @@ class Sweep:
         return cls(Entry(base.method, others, base.blind), tuple(names), checked)
 
     @property
+    def categories(self) -> list[str]:
+        """A name for each value, unless all are quantities that can stand on an axis."""
+        option = next(each for each in self.base.method.options if each.name == self.names[0])
+        if option.automatic not in self.values and not isinstance(option.default, str | bool):
+            return []
+        return ["automatic" if each == option.automatic else str(each) for each in self.values]
+
+    @property
     def entries(self) -> list[Entry]:
         base = self.base
         return [

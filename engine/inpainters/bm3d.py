@@ -22,7 +22,10 @@ _REMATCH_EVERY = 4
 @dataclass(frozen=True)
 class Options(idi.IdiOptions):
     patch: int = option(
-        0, "The side of a patch in pixels; 0 follows the hole's width.", choices=(0, 8, 16, 32)
+        0,
+        "The side of a patch in pixels; 0 follows the hole's width.",
+        choices=(0, 8, 16, 32),
+        automatic=0,
     )
     backend: str = option(
         "built-in",

@@ -25,7 +25,10 @@ _STEP = 3
 @dataclass(frozen=True)
 class Options(idi.IdiOptions):
     patch: int = option(
-        0, "The side of a patch; 0 follows the damage's width.", choices=(0, 6, 8, 10, 12, 16)
+        0,
+        "The side of a patch; 0 follows the damage's width.",
+        choices=(0, 6, 8, 10, 12, 16),
+        automatic=0,
     )
     atoms: int = option(256, "The size of the dictionary.", between=(16, MOST_ATOMS))
     learning_rounds: int = option(

@@ -48,7 +48,10 @@ class IciOptions:
     }
 
     p: int = option(
-        -1, f"{P_HELP} -1 takes 0, or 1 when there is noise or a blur to undo.", choices=(-1, 0, 1)
+        -1,
+        f"{P_HELP} -1 takes 0, or 1 when there is noise or a blur to undo.",
+        choices=(-1, 0, 1),
+        automatic=-1,
     )
     iterations: int = option(100, "How many to run.", between=(1, 5000))
     first_threshold: float = option(

@@ -10,6 +10,7 @@ from unscratch.comparison import run as run_module
 from unscratch.comparison.case import Case
 from unscratch.comparison.composite import composite
 from unscratch.comparison.entries import parse_entries, with_settings
+from unscratch.comparison.plots import plots
 from unscratch.comparison.result import RunStatus
 from unscratch.comparison.run import Comparison
 from unscratch.comparison.sweeps import swept
@@ -213,3 +214,17 @@ def test_a_sweep_spaces_its_values(text, values):
 def test_a_bad_sweep_is_refused(text, words):
     with pytest.raises(InputError, match=words):
         swept(parse_entries("bm3d"), text)
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "places"),
+    [("p=-1,0,1", ["automatic", "0", "1"], [0, 1, 2]), ("levels=1,3", [], [1, 3])],
+)
+def test_a_sweep_does_not_plot_automatic_as_a_number(scene, text, names, places):
+    entries, sweeps = swept(parse_entries("framelet"), text)
+    comparison = Comparison(Case(scene(), np.eye(64, dtype=bool), scene(seed=1)))
+    comparison.sweeps = sweeps
+    for entry in entries:
+        comparison.add_finished(entry, [])
+    plot = plots(comparison)[0]
+    assert list(plot.categories) == names and plot.lines[0].x.tolist() == places
