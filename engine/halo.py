@@ -8,11 +8,12 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unscratch.arrays import Floats, Mask, checked_mask, checked_pixels
+from unscratch.arrays import Floats, Mask, checked_mask
 from unscratch.document.fill import Picture
 from unscratch.document.selection import Selection
 from unscratch.driver.plan import Region, at_pixels, in_pixels, plan_damage
 from unscratch.driver.working_space import WorkingSpace
+from unscratch.files.photo import Photo, as_photo
 from unscratch.operators.morphology import depth, dilated
 from unscratch.threads import checked_threads, in_parallel
 
@@ -22,12 +23,12 @@ _STRETCHES = (15, 41)  # Evidence is pooled along these lengths of the mask's ed
 _CONTEXT = 24
 
 
-def cover_halo(pixels: ArrayLike, mask: ArrayLike) -> Mask:
+def cover_halo(pixels: Photo | ArrayLike, mask: ArrayLike) -> Mask:
     """Grow a mask over the damage's soft edge.
 
     Parameters
     ----------
-    pixels : (H, W) or (H, W, C) array_like
+    pixels : (H, W) or (H, W, C) array_like, or Photo
         The picture, in uint8, uint16 or float.
     mask : (H, W) array_like of bool
         True where the picture is damaged.
@@ -55,8 +56,8 @@ def cover_halo(pixels: ArrayLike, mask: ArrayLike) -> Mask:
     >>> np.flatnonzero(unscratch.cover_halo(pixels, pixels == 255)[:, 32]).tolist()
     [30, 31, 32]
     """
-    picture = checked_pixels(pixels)
-    return with_soft_edge(Picture(picture), Selection.of(checked_mask(mask, picture))).dense()
+    photo = as_photo(pixels)
+    return with_soft_edge(Picture.of(photo), Selection.of(checked_mask(mask, photo.pixels))).dense()
 
 
 def with_soft_edge(

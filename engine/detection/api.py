@@ -16,6 +16,7 @@ from unscratch.detection.findings import Flags, Survey, checked_sensitivity
 from unscratch.detection.infrared import Infrared, Unusable, checked_infrared
 from unscratch.detection.overview import Overview
 from unscratch.detection.visible import Visible
+from unscratch.files.photo import Photo, as_photo
 from unscratch.threads import checked_threads, in_parallel
 
 Result = TypeVar("Result")
@@ -31,7 +32,7 @@ WITHOUT_BACKBONE = "The large model {}, so a smaller one looked for damage, and 
 
 
 def detect(
-    pixels: ArrayLike,
+    pixels: Photo | ArrayLike,
     sensitivity: float = 0.5,
     within: ArrayLike | None = None,
     *,
@@ -47,7 +48,8 @@ def detect(
     Parameters
     ----------
     pixels
-        The picture, H×W or H×W×C.
+        The picture, H×W or H×W×C. Or a `Photo`, whose transfer curve and infrared channel are
+        then used.
     sensitivity
         From 0, for only the surest damage, to 1. Raising it only ever adds to the mask.
     within
@@ -76,7 +78,14 @@ def detect(
     (True, False)
     """
     checked_sensitivity(sensitivity)
-    found = survey(pixels, within=within, infrared=infrared, threads=threads)
+    photo = as_photo(pixels)
+    found = survey(
+        photo.pixels,
+        within=within,
+        infrared=photo.infrared if infrared is None else infrared,
+        threads=threads,
+        exposure=Visible.of(photo.pixels, photo.light),
+    )
     for note in found.notes:
         logging.getLogger("unscratch").warning(note)
     return found.mask(sensitivity)

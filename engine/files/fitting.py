@@ -200,6 +200,7 @@ def _with_srgb_curve(photo: Photo) -> Photo:
 
     storage = replace(photo.storage, bits=None, jpeg=None)
     pixels = by_bands(convert, photo.pixels)
+    photo = replace(photo, exif=colour.without_colour_space(photo.exif))
     return replace(photo, pixels=pixels, icc_profile=profile.icc_with_srgb_curve(), storage=storage)
 
 

@@ -58,8 +58,8 @@ class Photo:
     """A picture with everything else that its file held.
 
     `read` gives one, and `write` takes one as `like` to carry it all over. It is a frozen
-    dataclass: use `dataclasses.replace` for a changed copy. Give it to `inpaint`, `iterate` or
-    `restore` in place of its pixels, and they follow its transfer curve and its transparency.
+    dataclass: use `dataclasses.replace` for a changed copy. Give it to the functions that find
+    and inpaint damage in place of its pixels, and they follow its transfer curve and transparency.
 
     Attributes
     ----------

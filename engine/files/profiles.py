@@ -15,6 +15,7 @@ _SPACES = {1: (b"GRAY", "gray"), 3: (b"RGB ", "rgb"), 4: (b"CMYK", "cmyk")}
 _LEVELS = 1 << 16
 # cmsFLAGS_NOOPTIMIZE. Without it, LittleCMS works from a table too coarse for linear light.
 _UNOPTIMISED = 0x100
+_BLACK_POINT_COMPENSATION = 0x2000  # Without it, the darkest inks come out dark grey.
 # In linear light, with white at 1. It allows for the rounding of a profile's numbers.
 _TOLERANCE = 2e-3
 # Shares of white's light between which the exponent is measured: above the straight toe of some
@@ -145,7 +146,7 @@ def _in_linear_srgb(icc: bytes, samples: Pixels) -> Floats:
         outcolorspace="rgb",
         planar=False,
         outdtype=np.float32,
-        flags=_UNOPTIMISED,
+        flags=_UNOPTIMISED | (_BLACK_POINT_COMPENSATION if channels == 4 else 0),
     )
     return np.asarray(light, np.float32)
 

@@ -75,6 +75,16 @@ def is_unusual(png_chunks: Mapping[bytes, bytes]) -> bool:
     return len(points) == 4 and bool(coded(points[0], points[1])[1])
 
 
+def without_colour_space(exif_block: bytes | None) -> bytes | None:
+    """EXIF for pixels that have been converted."""
+    directory = exif.parse(exif_block)
+    directory.discard([_TRANSFER_FUNCTION, _WHITE_POINT, _CHROMATICITIES])
+    if camera := directory.children.get(EXIF):
+        camera.discard([_COLOUR_SPACE, _GAMMA])
+        camera.children.pop(INTEROPERABILITY, None)
+    return exif.serialise(directory)
+
+
 def _from_exif(directory: Directory, is_grey: bool) -> bytes | None:
     camera = directory.children.get(EXIF, Directory())
     space = camera.numbers(_COLOUR_SPACE)

@@ -127,6 +127,14 @@ def test_a_tiffs_transfer_function_is_followed(tmp_path):
     assert (shown(unscratch.read(tmp_path / "a.tif")) == 128).all()
 
 
+def test_tags_for_linear_light_go_when_it_gets_a_curve(tmp_path):
+    straight = [(301, "H", 65_536, [*range(65_536)])]
+    tifffile.imwrite(tmp_path / "a.tif", flat([14_146] * 3, np.uint16), extratags=straight)
+    photo = unscratch.read(tmp_path / "a.tif")
+    unscratch.write(tmp_path / "a.webp", photo.pixels, photo)
+    assert (shown(unscratch.read(tmp_path / "a.webp")) == 128).all()
+
+
 @pytest.mark.parametrize("white", [1, 255, 65_535])
 @pytest.mark.parametrize("highlight", [17, 1e6, np.inf])
 def test_a_highlight_does_not_set_the_scale_of_floats(scene, tmp_path, white, highlight):

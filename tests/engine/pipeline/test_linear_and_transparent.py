@@ -68,6 +68,16 @@ def test_the_detector_sees_a_linear_scan_as_the_same_picture_with_gamma(scene):
     assert np.array_equal(visible.as_pixels(seen.reshape(-1, 3), pixels), pixels)
 
 
+def test_python_detects_in_a_linear_scan_what_the_command_does(tmp_path, scene, command):
+    dusty = scene()
+    dusty[30:33, 20:24] = 250
+    scan = linear_scan(dusty)
+    unscratch.write(tmp_path / "scan.tif", scan.pixels, scan)
+    assert command("detect", tmp_path / "scan.tif", "-o", tmp_path / "found.png")[0] == 0
+    found = unscratch.detect(scan)
+    assert found[31, 21] and np.array_equal(found, unscratch.read_mask(tmp_path / "found.png"))
+
+
 def healed(photo):
     picture, stroke = Picture.of(photo), Selection.filled(Box(20, 84, 44, 108), (64, 128))
     fill = cloned(picture, picture, stroke, Source(x=64), True, Selection(stroke.shape))
