@@ -26,6 +26,8 @@ class Outcome(NamedTuple):
     """What was written, for the batch to record."""
     figures: Figures | None = None
     """Its tiles, if the batch has a report."""
+    source_digest: str | None = None
+    """Of the photo's stored pixels, if the output is to take its place."""
 
 
 def failure(job: FileJob, message: str) -> Outcome:

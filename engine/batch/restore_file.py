@@ -26,7 +26,7 @@ from unscratch.pipeline.repairing import changes_everything, with_pending_done
 from unscratch.recipe import Recipe
 from unscratch.sheet.report import Figures, figures_of
 from unscratch.store.gate import Gate
-from unscratch.store.identity import identity_of
+from unscratch.store.identity import identity_of, stored_digest
 
 Progress = Callable[[float], None]
 
@@ -39,6 +39,8 @@ class Restored(NamedTuple):
     identity: Identity | None
     """Of the photo, if the job has a project."""
     figures: Figures | None
+    digest: str | None
+    """Of its stored pixels, if the output takes its place."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,6 +107,7 @@ def restore_file(
 
     identity = None if job.project is None else identity_of(photo)
     figures = figures_of(photo, work) if for_report else None
+    digest = stored_digest(photo) if job.is_in_place else None
     photo = repaired(photo, work, in_place=True)
     finish, is_repaired = _finish(photo, recipe), any(fill.where for fill in work.fills)
     sentences += work.latest_search.findings.notes if work.latest_search else ()
@@ -121,7 +124,7 @@ def restore_file(
         sentences += job.save(finish.applied(photo))
     if job.saved_mask is not None:
         sentences += Gate().write(job.saved_mask, repaired_area(work).dense())
-    return Restored(sentences, proposals, replace(work, finish=finish), identity, figures)
+    return Restored(sentences, proposals, replace(work, finish=finish), identity, figures, digest)
 
 
 def _finish(photo: Photo, recipe: FileRecipe) -> Finish:

@@ -20,7 +20,7 @@ from unscratch.files.photo import Photo
 from unscratch.inpainters.registry import method_named
 from unscratch.project.encoding import fingerprint
 from unscratch.project.file import Header, write_project
-from unscratch.store.identity import identity_of
+from unscratch.store.identity import identity_of, stored_digest
 from unscratch.store.index import Output
 
 
@@ -39,17 +39,14 @@ class RestoreTask:
             restored = restore_file(
                 staged, self.recipe, threads, cancel=cancel, for_report=self.for_report
             )
-            record = self._record(source, restored)
-            stamp = self._stage_project(restored, record)
+            output = self._output(source, restored)
         except CancelledError:
             raise
         except Exception as error:
             return self.failed(error_message(error))
         state = State.UNCHANGED if staged.unchanged.is_set() else State.RESTORED
-        output = Output(record, self.job.source, stamp)
-        return Outcome(
-            self.job, state, tuple(restored.sentences), restored.proposals, output, restored.figures
-        )
+        said, proposals = tuple(restored.sentences), restored.proposals
+        return Outcome(self.job, state, said, proposals, output, restored.figures, restored.digest)
 
     def failed(self, message: str) -> Outcome:
         return failure(self.job, message)
@@ -57,11 +54,15 @@ class RestoreTask:
     def memory(self) -> int:
         return memory.needed(self.job)
 
-    def _record(self, source: FileState | None, restored: Restored) -> ExportRecord:
+    def _output(self, source: FileState | None, restored: Restored) -> Output:
         written = FileState.of(self.partial) or FileState(None)
-        pixels = identity_of(pictures.read(self.partial)) if self.job.is_in_place else None
         shown = "" if self.job.project is None else fingerprint(restored.work)
-        return ExportRecord(self.job.target, written, shown, source, pixels=pixels)
+        record, digest = ExportRecord(self.job.target, written, shown, source), None
+        if self.job.is_in_place:
+            photo = pictures.read(self.partial)
+            record, digest = replace(record, pixels=identity_of(photo)), stored_digest(photo)
+        stamp = self._stage_project(restored, record)
+        return Output(record, self.job.source, stamp, None if digest == restored.digest else digest)
 
     def _stage_project(self, restored: Restored, record: ExportRecord) -> str | None:
         """Give its stamp."""

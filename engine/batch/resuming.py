@@ -18,6 +18,7 @@ from unscratch.batch.file_job import FileJob
 from unscratch.batch.restore_file import FileRecipe
 from unscratch.document.origin import FileState, checksum
 from unscratch.files.paths import is_file
+from unscratch.project.names import projects_without_photo
 from unscratch.store.identity import PhotoFile
 from unscratch.store.index import Output
 from unscratch.store.store import Store
@@ -28,6 +29,7 @@ class Progress:
         self._store, self._target = store, target
         self._settings = json.dumps(asdict(recipe), sort_keys=True, default=str)
         self._masks: dict[Path | None, str | None] = {None: None}
+        self._has_orphans: dict[Path, bool] = {}
 
     def recipe_of(self, job: FileJob) -> str:
         """A digest of the settings and of the mask, as it was when first asked about."""
@@ -67,6 +69,18 @@ class Progress:
         )
         return None if is_current and not lacks_project else job
 
+    def with_own_project(self, job: FileJob) -> FileJob:
+        """A photo has one project, so a job in place uses the one that its photo already has."""
+        if job.project is None or not job.is_in_place:
+            return job
+        store, folder = self._store, job.source.parent
+        if folder not in self._has_orphans:
+            self._has_orphans[folder] = bool(projects_without_photo(folder))
+        may_have = self._has_orphans[folder] or store.header(job.source)
+        if may_have and store.settled_header(job.source):
+            return replace(job, project=store.places.of(job.source))
+        return job
+
     def is_foreign(self, job: FileJob) -> bool:
         """Whether the job's project is there, and is not as a batch left it."""
         if job.project is None or not (is_file(job.project) or self._store.header(job.project)):
@@ -74,6 +88,16 @@ class Progress:
         header = self._store.header(job.project)
         stamps = {each.project_stamp for each in self._store.index.outputs_at(job.target)}
         return header is None or header.stamp not in stamps
+
+    def earlier_output(self, job: FileJob, digest: str | None) -> Output | None:
+        """The record of a photo that has proved, once decoded, to be a moved or renamed output."""
+        if digest is None or job.original or job.expected is None:
+            return None
+        for output in self._store.index.outputs_with(digest):
+            written = FileState.of(job.target) or job.expected
+            record = replace(output.record, path=job.target, written=written)
+            return output._replace(record=record, source=job.source, project_stamp=None)
+        return None
 
     def _in_place(self, job: FileJob, output: Output | None, redo: bool) -> FileJob | None:
         """An output is made again from its original, and is repaired itself only on request."""
@@ -100,12 +124,7 @@ class Progress:
             return found
         if not job.is_in_place:
             return None
-        # It may since have been moved, or tagged, or else the window may have written it.
-        size = job.expected.size if job.expected else None
-        if index.has_output_of_size(size):
-            for each in index.outputs_with(size, checksum(job.target)):
-                if each.record.pixels is not None:
-                    return each._replace(source=job.source)
+        # It may since have been tagged, or else the window may have written it.
         if found := next((each for each in known if file.turn_from(each.record.pixels)), None):
             return found
         header = self._store.header(job.source)

@@ -53,8 +53,7 @@ def run_batch(
                 if (job := progress.remaining(planned, batch.redo)) is None:
                     yield Outcome(planned, State.KEPT)
                     continue
-                if job.project and job.is_in_place and store.header(job.source):
-                    job = replace(job, project=store.places.of(job.source))
+                job = progress.with_own_project(job)
                 if progress.is_foreign(job) and not batch.redo:
                     on_notice(f"'{job.project}' may hold your own work, so it is left as it is.")
                     job = replace(job, project=None)
@@ -82,6 +81,9 @@ def _committed(
     job, output = outcome.job, outcome.output
     if output is None:
         return outcome
+    if not redo and (earlier := progress.earlier_output(job, outcome.source_digest)):
+        store.index.add_output(earlier)
+        return Outcome(job, State.KEPT)
     try:
         is_foreign = progress.is_foreign(job)  # Someone may have begun work on it meanwhile.
         record = replace(output.record, recipe=progress.recipe_of(job))

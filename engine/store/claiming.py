@@ -44,9 +44,10 @@ def claim(file: PhotoFile, places: Places, index: Index) -> Claim:
                 continue
             _ = file.photo  # A file that cannot be read is no reason to move anything.
             if (kept := set_aside(header, places)) is not None:
+                shown = kept.name if kept.parent == file.path.parent else kept
                 notes.append(
                     f"'{file.path.name}' is a new picture; "
-                    f"the work on the earlier one is kept as '{kept.name}'."
+                    f"the work on the earlier one is kept as '{shown}'."
                 )
             exports += [
                 replace(each, fingerprint="") for each in header.status.exports if not each.pixels
@@ -63,13 +64,17 @@ def claim(file: PhotoFile, places: Places, index: Index) -> Claim:
                 (strays if _is_orphan(header, places) else models).append(
                     _linked(header, file, relation)
                 )
-    first = (own or strays)[:1]
-    own += [
+    if not own:
+        # What was set aside is taken back only if there is nothing newer.
+        strays = [each for each in strays if not is_set_aside(each.path)] or strays[:1]
+        near = (each for each in strays[1:] if each.parent or each.path.parent == file.path.parent)
+        strays = [*strays[:1], *near]
+    newest = (own or strays)[:1]
+    own = [
         each
-        for each in strays
-        if (each is first[0] or each.parent) and is_same_photo(each.origin, first[0].origin)
+        for each in (*own, *reversed(strays))
+        if each is newest[0] or is_same_photo(each.origin, newest[0].origin)
     ]
-    own = [each for each in own if is_same_photo(each.origin, own[0].origin) or each is own[0]]
     if own:
         with contextlib.suppress(InputError):  # Then it is opened where it is.
             return Claim(places.united(file.path, own, is_blocked), notes, exports)
@@ -90,24 +95,27 @@ def claim(file: PhotoFile, places: Places, index: Index) -> Claim:
 
 def set_aside(header: Header, places: Places) -> Path | None:
     """Move a project that is not of the photo it is named after. One with no work is removed."""
-    found, summary = located(header), header.summary
-    if (
-        found
-        and found[0].path.parent == header.path.parent
-        and not exists(sidecar_of(found[0].path))
-    ):
+    found, summary, photo = located(header), header.summary, own_photo(header, places)
+    is_spare = photo is not None and places.is_spare(header.path)
+    place = sidecar_of(photo) if photo and is_spare else header.path
+    if found and found[0].path.parent == place.parent and not exists(sidecar_of(found[0].path)):
         target = sidecar_of(found[0].path)
     elif summary.repairs or summary.has_marks or header.status.by_hand or header.has_copy:
-        target = labelled(header.path, EARLIER)
+        target = labelled(place, EARLIER)
     else:
         places.remove(header.path)
         if exists(header.path):
             raise InputError(f"'{header.path}' is of an earlier scan, and cannot be removed.")
         return None
     origin = origin_in(header, *found) if found else header.origin
+    header = replace(header, origin=origin, status=replace(header.status, exports=()))
+    if is_spare:
+        with contextlib.suppress(InputError):
+            places.move(header, target)
+            return target
+        target = labelled(header.path, EARLIER)
     with contextlib.suppress(InputError):
-        status = replace(header.status, exports=())
-        write_project(header.path, replace(header, origin=origin, status=status))
+        write_project(header.path, header)
     places.rename(header.path, target)
     return target
 
@@ -120,8 +128,14 @@ def _others(file: PhotoFile, places: Places, index: Index, only_strays: bool) ->
             paths.add(project)
     for path in sorted(paths - {*places.all_of(file.path)}, key=modified, reverse=True):
         header = readable_header(path)
-        if header and (not only_strays or (header.parent and _is_orphan(header, places))):
+        if header and (not only_strays or (header.parent and _is_from_here(header, file, places))):
             yield header
+
+
+def _is_from_here(header: Header, file: PhotoFile, places: Places) -> bool:
+    """Work that strayed in a copy of the folder must not join the work in this one."""
+    photo = own_photo(header, places)
+    return photo is not None and (photo.parent == file.path.parent or not exists(photo.parent))
 
 
 def own_photo(header: Header, places: Places) -> Path | None:

@@ -40,6 +40,12 @@ def identity_of(photo: Photo) -> Identity:
     return Identity(pixels.shape, pixels.dtype.name, digest_of(pixels), photo.orientation)
 
 
+def stored_digest(photo: Photo) -> str:
+    """The same however the file's tag turns the photo."""
+    pixels, turn = photo.pixels, inverse(photo.orientation)
+    return digest_of(pixels if turn == 1 else upright_view(pixels, turn))
+
+
 def is_same_photo(one: Origin, other: Origin) -> bool:
     """Whether work on one can be laid over the other as it is."""
     if one.identity and one.identity.digest and other.identity and other.identity.digest:

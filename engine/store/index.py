@@ -24,9 +24,9 @@ CREATE TABLE IF NOT EXISTS photos (
 CREATE INDEX IF NOT EXISTS photos_by_area ON photos (area);
 CREATE INDEX IF NOT EXISTS photos_by_path ON photos (photo);
 CREATE TABLE IF NOT EXISTS outputs (
-    target BLOB, sha256 TEXT, size INTEGER, source BLOB, project TEXT, record BLOB,
-    PRIMARY KEY (target, sha256));
-CREATE INDEX IF NOT EXISTS outputs_by_size ON outputs (size, sha256);
+    target BLOB, digest TEXT, source BLOB, project TEXT, record BLOB);
+CREATE INDEX IF NOT EXISTS outputs_by_target ON outputs (target);
+CREATE INDEX IF NOT EXISTS outputs_by_digest ON outputs (digest);
 """
 
 
@@ -42,11 +42,13 @@ class Output(NamedTuple):
     source: Path
     project_stamp: str | None
     """Of the project that was written with it."""
+    digest: str | None = None
+    """Of its pixels as they are stored, if it took the place of a photo which it changed."""
 
 
 class Index:
     def __init__(self, home: Path) -> None:
-        self._path = home / "index-1.sqlite"
+        self._path = home / "index.sqlite"
         self._noted: dict[Path, object] = {}
 
     def note(self, header: Header) -> None:
@@ -82,33 +84,27 @@ class Index:
         ]
 
     def add_output(self, output: Output) -> None:
-        """The one before it is remembered too, since a kill may leave that in place."""
+        """A few before it are remembered too, since a kill may leave one of those in place."""
         record, target = output.record, _real(output.record.path)
-        row = target, record.written.sha256, record.written.size, os.fsencode(output.source)
+        row = target, output.digest, os.fsencode(output.source), output.project_stamp
         newest = "SELECT rowid FROM outputs WHERE target = ?1 ORDER BY rowid DESC LIMIT 4"
         self._change(
-            (
-                "INSERT OR REPLACE INTO outputs VALUES (?, ?, ?, ?, ?, ?)",
-                (*row, output.project_stamp, manifest.dumps(record)),
-            ),
+            ("INSERT INTO outputs VALUES (?, ?, ?, ?, ?)", (*row, manifest.dumps(record))),
             (f"DELETE FROM outputs WHERE target = ?1 AND rowid NOT IN ({newest})", [target]),
         )
 
     def outputs_at(self, target: Path) -> list[Output]:
         """The newest first."""
-        return self._outputs("target = ?", _real(target))
+        return self._outputs("target", _real(target))
 
-    def has_output_of_size(self, size: int | None) -> bool:
-        return bool(self._rows("SELECT 1 FROM outputs WHERE size = ? LIMIT 1", size))
+    def outputs_with(self, digest: str) -> list[Output]:
+        return self._outputs("digest", digest)
 
-    def outputs_with(self, size: int | None, sha256: str | None) -> list[Output]:
-        return self._outputs("size = ? AND sha256 = ?", size, sha256)
-
-    def _outputs(self, condition: str, *values: object) -> list[Output]:
-        query = f"SELECT record, source, project FROM outputs WHERE {condition} ORDER BY rowid DESC"
+    def _outputs(self, column: str, value: object) -> list[Output]:
+        query = f"SELECT record, source, project, digest FROM outputs WHERE {column} = ?"
         return [
-            Output(manifest.loads(record, ExportRecord), Path(os.fsdecode(source)), stamp)
-            for record, source, stamp in self._rows(query, *values)
+            Output(manifest.loads(record, ExportRecord), Path(os.fsdecode(source)), *rest)
+            for record, source, *rest in self._rows(query + " ORDER BY rowid DESC", value)
         ]
 
     def _rows(self, query: str, *values: object) -> list[Any]:

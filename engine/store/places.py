@@ -126,6 +126,11 @@ class Places:
         if header := readable_header(target):
             self._index.note(header)
 
+    def move(self, header: Header, target: Path) -> None:
+        """To another folder, from which its paths are different."""
+        self._index.note(write_project(target, header))
+        self.remove(header.path)
+
     def remove(self, project: Path) -> None:
         with contextlib.suppress(OSError):
             native(project).unlink()

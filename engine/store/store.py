@@ -78,6 +78,11 @@ class Store:
         places = reversed(self.places.all_of(_absolute(path)))
         return next(filter(None, map(readable_header, places)), None)
 
+    def settled_header(self, photo: Path) -> Header | None:
+        """As `header`, once the project has followed a rename, or made way for a new scan."""
+        with locked(self.home):
+            return claim(PhotoFile(_absolute(photo)), self.places, self.index).header
+
     def contents(self, path: Path) -> Contents | None:
         """The work on a photo, without its history. The photo is neither read nor checked."""
         header = self.header(path)
@@ -130,7 +135,12 @@ class Store:
         checkout = self._with_photo_now(replace(checkout, is_lost=False))
         stored, ours = self.header(checkout.path), checkout.header
         if stored is None or not is_same_photo(stored.origin, checkout.project.origin):
-            return checkout
+            aside = self._set_aside_as(checkout) if stored or ours.stamp else None
+            if aside is None or aside == self.places.of(checkout.path):
+                return checkout
+            return replace(
+                self.latest(moved := _moved_aside(checkout, aside)), message=moved.message
+            )
         if stored.stamp != ours.stamp:
             return self._theirs(checkout, stored) or checkout
         status = replace(stored.status, tally=stored.status.tally or ours.status.tally)
@@ -309,7 +319,9 @@ class Store:
         if origin.state is not None and origin.state.seems_at(origin.path):
             is_lost = False
         elif not is_lost:
-            header = replace(checkout.header, path=self.places.of(path), origin=origin)
+            header = replace(
+                checkout.header, path=self.places.of(path), origin=origin, former_photo=None
+            )
             is_lost = (found := originals.located(header)) is None
             if found is not None:
                 photo = replace(turned_back(found[0].photo, found[1]), pixels=project.photo.pixels)
@@ -319,7 +331,8 @@ class Store:
 
     def _followed(self, checkout: Checkout, file: PhotoFile) -> Path:
         """The photo's new name if it was renamed while open, and has no other work there."""
-        if is_project(checkout.path) or exists(checkout.path) or unlabelled(file.path, ORIGINAL):
+        is_beside = file.path.parent == checkout.path.parent and not unlabelled(file.path, ORIGINAL)
+        if is_project(checkout.path) or exists(checkout.path) or not is_beside:
             return checkout.path
         with locked(self.home):
             there = self.header(file.path)
@@ -340,7 +353,8 @@ class Store:
                 headers.append(header)
                 continue
             if header is not None and not self._outranks(checkout, header):
-                return self._standing(self._moved_aside(checkout))
+                aside = self._set_aside_as(checkout) or labelled(self.places.of(path), EARLIER)
+                return self._standing(_moved_aside(checkout, aside))
             if header is None:
                 is_free = self._renamed(place, UNREADABLE)
             else:
@@ -364,21 +378,15 @@ class Store:
             )
         return False
 
-    def _moved_aside(self, checkout: Checkout) -> Checkout:
-        """To where another window has set its project aside, or else to a new such name."""
-        origin, place = checkout.project.origin, self.places.of(checkout.path)
+    def _set_aside_as(self, checkout: Checkout) -> Path | None:
+        """The project of a checkout's photo, if it has had to make way for a new scan's."""
+        origin, folder = checkout.project.origin, self.places.of(checkout.path).parent
         assert origin.identity is not None
         links = self.index.links(origin.identity.shape[0] * origin.identity.shape[1])
         aside = [link.project for link in links if is_set_aside(link.project)]
         aside += [sidecar_of(origin.path)] if origin.path and not checkout.is_lost else []
-        headers = (readable_header(path) for path in aside if path.parent == place.parent)
-        ours = (each.path for each in headers if each and is_same_photo(each.origin, origin))
-        target = next(ours, None) or labelled(place, EARLIER)
-        header = replace(
-            checkout.header, path=target, status=replace(checkout.header.status, exports=())
-        )
-        message = f"'{origin.name}' is now another picture; this work is kept as '{target.name}'."
-        return replace(checkout, path=target, header=header, message=message)
+        headers = (readable_header(path) for path in aside if path.parent == folder)
+        return next((h.path for h in headers if h and is_same_photo(h.origin, origin)), None)
 
     def _theirs(self, checkout: Checkout, stored: Header) -> Checkout | None:
         """None if what is stored cannot be read."""
@@ -400,6 +408,13 @@ class Store:
 
 def _absolute(path: Path) -> Path:
     return Path(os.path.normpath(path.absolute()))
+
+
+def _moved_aside(checkout: Checkout, target: Path) -> Checkout:
+    header, name = checkout.header, checkout.project.origin.name
+    header = replace(header, path=target, status=replace(header.status, exports=()))
+    message = f"'{name}' is now another picture; this work is kept as '{target.name}'."
+    return replace(checkout, path=target, header=header, message=message)
 
 
 def _noting(checkout: Checkout, notes: list[str]) -> Checkout:
