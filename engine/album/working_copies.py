@@ -86,6 +86,7 @@ class WorkingCopies:
         self.failures: dict[AlbumEntry, str] = {}
         """Why some work exists only in memory. It is not tried again until this is cleared."""
         self._copies: dict[AlbumEntry, WorkingCopy] = {}
+        self._notes: dict[AlbumEntry, tuple[str, ...]] = {}
         self._changes: deque[_Change] = deque()
         self._writing: tuple[AlbumEntry, WorkingCopy | _Change] | None = None
 
@@ -116,6 +117,8 @@ class WorkingCopies:
 
         def read() -> Snapshot:
             checkout = self._store().open(path, known)
+            if checkout.project.notes:  # It may be read for a thumbnail, long before it is shown.
+                self._notes[entry] = (*self._notes.get(entry, ()), *checkout.project.notes)
             return Snapshot(checkout.project, revision, WorkingCopy.of(checkout), status)
 
         return read
@@ -133,6 +136,10 @@ class WorkingCopies:
         self.open, self._copies[entry] = entry, copy
         copy.may_be_behind = True  # It may have been read long ago.
         self._let_go()
+
+    def take_notes(self, entry: AlbumEntry) -> list[str]:
+        """What reading a photo has had to say since it was last shown."""
+        return list(dict.fromkeys(self._notes.pop(entry, ())))
 
     def put(self, entry: AlbumEntry, contents: Contents, copy: WorkingCopy | None = None) -> None:
         """Make this the entry's work. A `copy` is needed unless one is in memory."""

@@ -88,3 +88,11 @@ def at_sensitivity(work: Work, sensitivity: float) -> Work:
     assert repair.search is not None
     mask, search = repair.search.adjusted(repair.mask, sensitivity, work.findable)
     return work.swapped(repair, repair.with_mask(mask, search))
+
+
+def with_changed(work: Work, repair: Repair, wanted: Repair) -> Work:
+    """With a repair to be done again with another's mask, recipe and steering."""
+    assert wanted.recipe is not None
+    fresh = replace(repair.again(wanted.recipe), mask=wanted.mask, steering=wanted.steering)
+    work = with_hidden(work.swapped(repair, fresh), fresh.number, False)
+    return work if wanted.mask is repair.mask else work.taking_marks(fresh)

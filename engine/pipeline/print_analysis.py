@@ -9,6 +9,7 @@ from unscratch.document.work import Work
 from unscratch.files.photo import Photo
 from unscratch.finishing.fading import Fading
 from unscratch.finishing.framing import box_around, corners_of, inverse, moved, sampled
+from unscratch.finishing.overview import as_rgb
 from unscratch.finishing.screen import Screen
 
 _SIDE = 1024
@@ -38,6 +39,9 @@ def detect_screen(photo: Photo, work: Work) -> Screen:
     return Screen.of(photo.pixels[box_around(corners).grown(0, shape).slices])
 
 
-def neighbourhood(picture: Picture, row: int, column: int) -> Pixels:
-    """A few pixels, whose mean is a colour without its grain."""
-    return picture.crop(Box(row, column, row + 1, column + 1).grown(_GREY_REACH, picture.box.shape))
+def colour_at(photo: Photo, work: Work, row: int, column: int) -> tuple[float, ...]:
+    """RGB with white at 1. It is the mean of a few pixels, so that grain cancels."""
+    picture = Picture(photo.pixels, work.fills)
+    near = picture.crop(Box(row, column, row + 1, column + 1).grown(_GREY_REACH, picture.box.shape))
+    colours = np.nan_to_num(as_rgb(near, photo.light.white, photo.is_cmyk))
+    return tuple(colours.mean(axis=(0, 1)).astype(float).round(5).tolist())

@@ -61,7 +61,7 @@ def claim(file: PhotoFile, places: Places, index: Index) -> Claim:
     for header in _others(file, places, index, only_strays=bool(own)):
         with contextlib.suppress(InputError):
             if (relation := file.relation(header)) in (Relation.SOURCE, Relation.REPLACEMENT):
-                (strays if _is_orphan(header, places) else models).append(
+                (strays if _is_orphan(header, file, places) else models).append(
                     _linked(header, file, relation)
                 )
     if not own:
@@ -150,11 +150,17 @@ def own_photo(header: Header, places: Places) -> Path | None:
     return photo_named_by(header.path) or (photo if photo.stem == header.path.stem else None)
 
 
-def _is_orphan(header: Header, places: Places) -> bool:
-    if is_set_aside(header.path):
-        return True
+def _is_orphan(header: Header, file: PhotoFile, places: Places) -> bool:
+    """Whether a project has no photo but this file. Otherwise the file is only a copy."""
     photo = own_photo(header, places)
-    return photo is not None and not (is_file(photo) and PhotoFile(photo).relation(header))
+    if photo is None and not is_set_aside(header.path):
+        return False
+    if photo is not None and is_file(photo) and PhotoFile(photo).relation(header):
+        return False
+    if (folder := (photo or header.path).parent) == file.path.parent:
+        return True
+    found = located(replace(header, former_photo=None))  # It may have been renamed over there.
+    return found is None or found[0].path.parent != folder
 
 
 def _linked(header: Header, file: PhotoFile, relation: Relation) -> Header:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from unscratch.document.origin import FileState
+from unscratch.document.project import Project
 from unscratch.document.status import ExportRecord
 from unscratch.errors import InputError
 from unscratch.files import atomic, pictures
@@ -16,6 +17,8 @@ from unscratch.files.atomic import check_folder, same_file
 from unscratch.files.metadata.portable import resized
 from unscratch.files.paths import is_file
 from unscratch.files.photo import Photo
+from unscratch.finishing.finish import Finish
+from unscratch.finishing.framing import Framing
 from unscratch.options import Option
 from unscratch.pipeline.rendering import finished, reduced
 from unscratch.pipeline.repairing import with_pending_done
@@ -138,6 +141,20 @@ def is_photo(checkout: Checkout, path: Path) -> bool:
     if not any(same_file(record.path, path) for record in checkout.header.status.exports):
         own.append(photo_named_by(checkout.path) or checkout.path)
     return any(each is not None and same_file(each, path) for each in own)
+
+
+def lossless_extension(photo: Photo) -> str:
+    """That of a format which loses nothing of it."""
+    is_plain = photo.pixels.itemsize == 1 and not photo.is_cmyk and photo.infrared is None
+    fits_png = photo.format == "PNG" or (is_plain and photo.format != "TIFF" and not photo.iptc)
+    return ".png" if fits_png else ".tif"
+
+
+def suggested_extension(project: Project) -> str:
+    """A JPEG keeps all its untouched blocks, unless the whole print has been changed."""
+    is_as_tagged = project.work.finish == Finish(Framing(orientation=project.origin.turn))
+    stays_jpeg = project.photo.format == "JPEG" and is_as_tagged
+    return ".jpg" if stays_jpeg else lossless_extension(project.photo)
 
 
 def stem_of(path: Path) -> str:

@@ -32,7 +32,7 @@ from unscratch.store.originals import origin_in, pictures_in
 
 class Gate:
     def __init__(self, home: Path | None = None) -> None:
-        self.home = home or home_folder()
+        self.home = Path(os.path.normpath((home or home_folder()).absolute()))
         self.index = Index(self.home)
 
     def write(

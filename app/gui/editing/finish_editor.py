@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import numpy as np
 from PySide6.QtCore import QObject
 
 from unscratch.app.gui.editing.activity import Activity, Job
@@ -13,10 +12,9 @@ from unscratch.errors import InputError
 from unscratch.finishing.fading import Fading
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import Framing
-from unscratch.finishing.overview import as_rgb
 from unscratch.finishing.screen import Screen
 from unscratch.finishing.tone import Tone
-from unscratch.pipeline.print_analysis import detect_screen, estimate_fading, neighbourhood
+from unscratch.pipeline.print_analysis import colour_at, detect_screen, estimate_fading
 
 Result = TypeVar("Result")
 
@@ -83,10 +81,7 @@ class FinishEditor(QObject):
         self.start("Looking for texture", lambda: detect_screen(photo, work), take)
 
     def pick_grey(self, row: int, column: int) -> None:
-        photo = self._document.photo
-        pixels = neighbourhood(self._document.picture, row, column)
-        colour = np.nan_to_num(as_rgb(pixels, photo.light.white, photo.is_cmyk))
-        grey = tuple(colour.mean(axis=(0, 1)).astype(float).round(5).tolist())
+        grey = colour_at(self._document.photo, self._document.work, row, column)
         self.set_tone("Pick Grey", merge=False, grey=grey)
 
     def start(

@@ -1,11 +1,11 @@
 """Keeps one repair up to date with a drag or a slider."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from unscratch.app.gui.editing.document import Document
+from unscratch.document import edits
 from unscratch.document.work import Repair
 
 Change = Callable[[Repair], Repair]
@@ -79,12 +79,6 @@ class LiveRepair(QObject):
         if queued is None or in_stack is None or queued[1].recipe is None:
             return
         name, wanted = queued
-        fresh = replace(
-            in_stack.again(queued[1].recipe), mask=wanted.mask, steering=wanted.steering
-        )
-        work = self._document.work
-        work = replace(work.swapped(in_stack, fresh), hidden=work.hidden - {fresh.number})
-        if wanted.mask is not in_stack.mask:
-            work = work.taking_marks(fresh)
+        work = edits.with_changed(self._document.work, in_stack, wanted)
         merges, self._merges = self._merges, True
         self._document.do(name, work, merges)

@@ -16,8 +16,6 @@ from unscratch.app.gui.storage.opener import Opener
 from unscratch.app.gui.wording import counted
 from unscratch.files.atomic import same_file
 from unscratch.files.paths import exists
-from unscratch.finishing.finish import Finish
-from unscratch.finishing.framing import Framing
 from unscratch.project.names import PROJECT_EXTENSION, is_project
 
 PROJECTS = {"Unscratch project, with the photo inside": (PROJECT_EXTENSION,)}
@@ -54,15 +52,11 @@ class Exporter(QObject):
 
     def export_as(self) -> None:
         from unscratch.files.pictures import WRITABLE_FORMATS
+        from unscratch.store.export import suggested_extension
 
         entry = self._autosaver.entry
         last = entry and entry.status.export
-        # A JPEG keeps all its untouched blocks, unless the whole print has been changed.
-        as_tagged = Finish(Framing(orientation=self._document.origin.turn))
-        stays_jpeg = (
-            self._document.photo.format == "JPEG" and self._document.work.finish == as_tagged
-        )
-        ending = "-restored" + (".jpg" if stays_jpeg else self._lossless())
+        ending = "-restored" + suggested_extension(self._document.project)
         suggestion = last.path if last else self._named(ending)
         kinds = WRITABLE_FORMATS | PROJECTS
         if path := questions.file_to_save(self._window, "Export As", suggestion, kinds):
@@ -130,13 +124,6 @@ class Exporter(QObject):
         entry = self._autosaver.entry
         return self.folder / ((stem_of(entry.path) if entry else "photo") + ending)
 
-    def _lossless(self) -> str:
-        """The extension of a format that loses nothing."""
-        photo = self._document.photo
-        plain = photo.pixels.itemsize == 1 and not photo.is_cmyk and photo.infrared is None
-        fits_png = photo.format == "PNG" or (plain and photo.format != "TIFF" and not photo.iptc)
-        return ".png" if fits_png else ".tif"
-
     def _is_original(self, path: Path) -> bool:
         original = self._document.origin.path
         return original is not None and exists(path) and same_file(path, original)
@@ -189,7 +176,10 @@ class Exporter(QObject):
         self._activity.start("Exporting", check, confirm, cancellable=False)
 
     def _confirm(self, path: Path, lost: list[str]) -> None:
-        better = ".tif" if path.suffix.lower() == self._lossless() else self._lossless()
+        from unscratch.store.export import lossless_extension
+
+        lossless = lossless_extension(self._document.photo)
+        better = ".tif" if path.suffix.lower() == lossless else lossless
         instead = f"Export as {'PNG' if better == '.png' else 'TIFF'}"
         is_best = path.suffix.lower() in (".tif", ".tiff")
         answers = ["Export Anyway"] if is_best else [instead, "Export Anyway"]

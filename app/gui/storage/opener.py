@@ -222,7 +222,7 @@ class Opener(QObject):
             self.moved.emit()
 
     def _install(self, album: Album, entry: AlbumEntry, loaded: Loaded) -> None:
-        autosaver, project, left = self._autosaver, loaded.snapshot.project, self._autosaver.entry
+        autosaver, left = self._autosaver, self._autosaver.entry
         autosaver.save_now()
         reread = None if left is None else autosaver.reader(left)
         is_new, self.album, self._request = album is not self.album, album, None
@@ -237,8 +237,8 @@ class Opener(QObject):
         if left is not None and reread is not None and left in neighbours:
             self._read_ahead.offer(left, reread)
         self._remember(album, entry, is_new)
-        if project.notes:
-            self._activity.warned.emit(" ".join(project.notes))
+        if notes := autosaver.copies.take_notes(entry) or loaded.snapshot.project.notes:
+            self._activity.warned.emit(" ".join(notes))
 
     def _neighbours(self) -> list[AlbumEntry]:
         entry = self._autosaver.entry

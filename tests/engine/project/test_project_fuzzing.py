@@ -9,13 +9,17 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 
+from unscratch.document.history import History
+from unscratch.document.review import proposals_of
 from unscratch.errors import InputError
 from unscratch.pipeline.rendering import finished
 from unscratch.project.file import read_header
 from unscratch.store.originals import open_project
 
 VERSION_2 = Path(__file__).with_name("version-2.unscratch")
+VERSION_3 = Path(__file__).with_name("version-3.unscratch")
 ODD = [None, True, -1, 0, 7, 2**31, 10**30, 1e308, float("nan"), "", "x", "../x", [], {}, [[]], [9]]
 
 
@@ -37,13 +41,14 @@ def scrambled(content, rng):
 def mutated(members, rng):
     members, way = dict(members), rng.random()
     if way < 0.6:
-        manifest = json.loads(members["project.json"])
+        name = rng.choice(sorted(name for name in members if name.endswith(".json")))
+        manifest = json.loads(members[name])
         holder, key = rng.choice(list(places(manifest)))
         if rng.random() < 0.15:
             del holder[key]
         else:
             holder[key] = copy.deepcopy(rng.choice(ODD))
-        members["project.json"] = json.dumps(manifest)
+        members[name] = json.dumps(manifest)
     elif way < 0.85:
         name = rng.choice(sorted(members))
         members[name] = scrambled(members[name], rng)
@@ -54,8 +59,9 @@ def mutated(members, rng):
     return file.getvalue() if way < 0.85 else scrambled(file.getvalue()[::-1], rng)[::-1]
 
 
-def test_a_mutated_project_is_rendered_or_refused_in_one_sentence(tmp_path):
-    with zipfile.ZipFile(VERSION_2) as archive:
+@pytest.mark.parametrize("fixture", [VERSION_2, VERSION_3], ids=["version 2", "version 3"])
+def test_a_mutated_project_is_rendered_or_refused_in_one_sentence(tmp_path, fixture):
+    with zipfile.ZipFile(fixture) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     path, outcomes = tmp_path / "a.unscratch", set()
     for seed in range(int(os.environ.get("UNSCRATCH_MUTATIONS", "150"))):
@@ -83,3 +89,15 @@ def test_the_second_format_still_opens():
     result = finished(project).pixels
     assert result.shape == (30, 16, 3) and result.dtype == np.uint16
     assert np.abs(result.mean(axis=(0, 1)) - [32978, 26666, 21752]).max() < 2
+
+
+def test_the_third_format_still_opens():
+    project, status = open_project(VERSION_3), read_header(VERSION_3).status
+    found, stroke = project.work.repairs
+    assert found.extends and found.mask.area == 8 and found.replaces.mask.area == 4
+    assert stroke.fill is None and stroke.recipe.method == "heal"
+    (proposal,) = proposals_of(project.work)
+    assert proposal.defect.box == (18, 30, 20, 32) and round(proposal.defect.chance, 1) == 0.2
+    assert History(project.work, project.timeline).undo_name == "Heal"
+    assert status.checked and [each.longest_side for each in status.exports] == [None, 16]
+    assert finished(project).pixels[4:6, 4:6].tolist() == [[77, 77], [77, 77]]
