@@ -22,6 +22,7 @@ SECTIONS = (
     "ranking",
     "scale",
     "window",
+    "saving",
     "folder",
     "finishing",
     "jpeg",

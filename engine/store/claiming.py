@@ -36,7 +36,48 @@ class Claim(NamedTuple):
 
 def claim(file: PhotoFile, places: Places, index: Index) -> Claim:
     """Put the photo's project in its place, and any other photo's out of it. Hold the lock."""
-    own, notes, exports, is_blocked = [], [], [], False
+    own, notes, exports = _named_after(file, places)
+    place = places.of(file.path)
+    is_blocked = is_file(place) and all(header.path != place for header in own)
+    others = list(_others(file, places, index, only_strays=bool(own)))
+    orphans, models = _matching(others, file, places)
+    if not own:
+        # What was set aside is taken back only if there is nothing newer.
+        orphans = [each for each in orphans if not is_set_aside(each.path)] or orphans[:1]
+        near = (each for each in orphans[1:] if each.path.parent == file.path.parent)
+        own = [*orphans[:1], *near][::-1]
+    if own:
+        # A window went on saving under an old name, or in the spare place.
+        paths = {header.path for header in own}
+        linked = {header.path: header for header in orphans}
+        strays = [
+            linked.get(header.path, header)
+            for header in others
+            if header.path not in paths and _has_strayed(header, file, places)
+        ]
+        own = [h for h in own if h is own[-1] or is_same_photo(h.origin, own[-1].origin)]
+        own += [h for h in strays[::-1] if is_same_photo(h.origin, own[-1].origin)]
+        with contextlib.suppress(InputError):  # Then it is opened where it is.
+            return Claim(places.united(file.path, own, is_blocked), notes, exports)
+        return Claim(own[-1], notes, exports)
+    for model in (each for each in models if _is_copy(file, each)):
+        with contextlib.suppress(InputError):
+            status = replace(model.status, exports=(*reversed(model.status.replacements),))
+            header, _ = places.write(
+                file.path, replace(model, status=status), is_blocked=is_blocked
+            )
+            notes.append(
+                f"This is a copy of '{title_of(model.path)}', so it has a copy of its work."
+            )
+            return Claim(header, notes, exports)
+    return Claim(None, notes, exports)
+
+
+def _named_after(
+    file: PhotoFile, places: Places
+) -> tuple[list[Header], list[str], list[ExportRecord]]:
+    """The projects in a photo's places that are of it. The others are set aside, with a note."""
+    own, notes, exports = [], [], []
     for place in filter(is_file, places.all_of(file.path)):
         try:
             if file.relation(header := read_header(place)):
@@ -49,48 +90,24 @@ def claim(file: PhotoFile, places: Places, index: Index) -> Claim:
                     f"'{file.path.name}' is a new picture; "
                     f"the work on the earlier one is kept as '{shown}'."
                 )
-            exports += [
-                replace(each, fingerprint="") for each in header.status.exports if not each.pixels
-            ]
+            exports += [replace(r, fingerprint="") for r in header.status.exports if not r.pixels]
         except InputError as error:
             notes.append(f"The earlier work on '{file.path.name}' cannot be opened. {error}")
-            is_blocked |= place == places.of(file.path)
+    return own, notes, exports
 
-    strays: list[Header] = []
+
+def _matching(
+    headers: list[Header], file: PhotoFile, places: Places
+) -> tuple[list[Header], list[Header]]:
+    """Those that are of this photo: first the ones that have no other file, and then the rest."""
+    orphans: list[Header] = []
     models: list[Header] = []
-    for header in _others(file, places, index, only_strays=bool(own)):
+    for header in headers:
         with contextlib.suppress(InputError):
             if (relation := file.relation(header)) in (Relation.SOURCE, Relation.REPLACEMENT):
-                (strays if _is_orphan(header, file, places) else models).append(
-                    _linked(header, file, relation)
-                )
-    if not own:
-        # What was set aside is taken back only if there is nothing newer.
-        strays = [each for each in strays if not is_set_aside(each.path)] or strays[:1]
-        near = (each for each in strays[1:] if each.parent or each.path.parent == file.path.parent)
-        strays = [*strays[:1], *near]
-    newest = (own or strays)[:1]
-    own = [
-        each
-        for each in (*own, *reversed(strays))
-        if each is newest[0] or is_same_photo(each.origin, newest[0].origin)
-    ]
-    if own:
-        with contextlib.suppress(InputError):  # Then it is opened where it is.
-            return Claim(places.united(file.path, own, is_blocked), notes, exports)
-        return Claim(own[-1], notes, exports)
-    for model in models:
-        if _is_copy(file, model):
-            with contextlib.suppress(InputError):
-                status = replace(model.status, exports=(*reversed(model.status.replacements),))
-                header, _ = places.write(
-                    file.path, replace(model, status=status), is_blocked=is_blocked
-                )
-                notes.append(
-                    f"This is a copy of '{title_of(model.path)}', so it has a copy of its work."
-                )
-                return Claim(header, notes, exports)
-    return Claim(None, notes, exports)
+                group = orphans if _is_orphan(header, file, places) else models
+                group.append(_linked(header, file, relation))
+    return orphans, models
 
 
 def set_aside(header: Header, places: Places) -> Path | None:
@@ -128,14 +145,16 @@ def _others(file: PhotoFile, places: Places, index: Index, only_strays: bool) ->
             paths.add(project)
     for path in sorted(paths - {*places.all_of(file.path)}, key=modified, reverse=True):
         header = readable_header(path)
-        if header and (not only_strays or (header.parent and _is_from_here(header, file, places))):
+        if header and (not only_strays or header.parent):
             yield header
 
 
-def _is_from_here(header: Header, file: PhotoFile, places: Places) -> bool:
+def _has_strayed(header: Header, file: PhotoFile, places: Places) -> bool:
     """Work that strayed in a copy of the folder must not join the work in this one."""
-    photo = own_photo(header, places)
-    return photo is not None and (photo.parent == file.path.parent or not exists(photo.parent))
+    photo = own_photo(header, places) if header.parent else None
+    if photo is None or (photo.parent != file.path.parent and exists(photo.parent)):
+        return False
+    return not (is_file(photo) and PhotoFile(photo).relation(header))
 
 
 def own_photo(header: Header, places: Places) -> Path | None:

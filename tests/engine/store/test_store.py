@@ -88,7 +88,7 @@ def test_work_follows_a_photo_that_is_moved_alone_and_tagged(store, photo, tmp_p
 def test_a_copy_takes_the_work_that_there_was_and_then_goes_its_own_way(store, photo):
     early = Path(shutil.copy(photo, photo.with_stem("early")))
     project = painted(store, photo, 1).header.path
-    os.utime(project, ns=[early.stat().st_ctime_ns + 1] * 2)
+    os.utime(project, ns=(early.stat().st_ctime_ns + 1,) * 2)
     while (
         late := Path(shutil.copy(photo, photo.with_stem("late")))
     ).stat().st_ctime_ns <= project.stat().st_mtime_ns:
@@ -160,7 +160,7 @@ def test_whatever_overwrites_a_photo_keeps_it_if_a_project_needs_it(
             "restore": ("restore", photo, "-o", photo, *how),
             "batch": ("batch", photo.parent, "-o", photo.parent, *how, "--jobs", 1),
             "detect": ("detect", photo, "-o", photo),
-            "damage": ("damage", photo, "-o", photo, "--scratches", 1),
+            "damage": ("damage", photo, "-o", photo, "--scratches", 0.05),
             "print": ("export", *projects[-1:], "-o", photo),
         }
         assert command(*words[way], "--overwrite")[0] == 0
