@@ -326,19 +326,22 @@ class Store:
             if found is not None:
                 photo = replace(turned_back(found[0].photo, found[1]), pixels=project.photo.pixels)
                 project = replace(project, photo=photo, origin=originals.origin_in(header, *found))
-                path = self._followed(checkout, found[0])
+                path = self._followed(replace(checkout, header=header), found[0])
         return Checkout(path, replace(checkout.header, origin=project.origin), project, is_lost)
 
     def _followed(self, checkout: Checkout, file: PhotoFile) -> Path:
-        """The photo's new name if it was renamed while open, and has no other work there."""
+        """The photo's new name if it was renamed while open. Its project follows it there."""
         is_beside = file.path.parent == checkout.path.parent and not unlabelled(file.path, ORIGINAL)
         if is_project(checkout.path) or exists(checkout.path) or not is_beside:
             return checkout.path
         with locked(self.home):
-            there = self.header(file.path)
-            if there is not None and there.stamp != checkout.header.stamp:
+            there, ours = claim(file, self.places, self.index).header, self._stored(checkout.path)
+            if there and not is_same_photo(there.origin, checkout.header.origin):
                 return checkout.path
-            claim(file, self.places, self.index)
+            if there and ours and is_same_photo(ours.origin, there.origin):
+                # Work has been saved under both names. Neither side has deleted the other's.
+                with contextlib.suppress(InputError):
+                    self.places.united(file.path, [there, replace(ours, origin=there.origin)])
         return file.path
 
     def _standing(self, checkout: Checkout) -> tuple[Checkout, Header | None, bool]:
