@@ -55,7 +55,7 @@ class DetectionFeature(QObject):
         self.proposal_count.hide()
         self.proposal_count.setProperty("role", "link")
         self.proposal_count.setToolTip("<p>These may be damage, and were left as they are.</p>")
-        self.proposal_count.clicked.connect(partial(self._step, 1))
+        self.proposal_count.clicked.connect(workspace.commands["next"].trigger)
         workspace.add_notice(self.proposal_count)
         editor.found.connect(self._show_marks)
         document.opened.connect(self._skip_known_searches)

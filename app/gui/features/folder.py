@@ -49,6 +49,7 @@ class FolderFeature(QObject):
         opener.moved.connect(self._show_place)
         opener.loaded.connect(self._follow_canvas)
         autosaver.changed.connect(self._show_change)
+        workspace.commands["check"].toggled.connect(self._name_check)
         self.repair_all.changed.connect(self._show_run)
         workspace.commands["restore"].triggered.connect(self._continue_search_in_background)
         if sources := self.repair_all.unfinished:
@@ -189,7 +190,8 @@ class FolderFeature(QObject):
         self._name_check()
 
     def _name_check(self) -> None:
-        is_checked = (entry := self._opener.wanted) is not None and entry.status.checked
+        entry = self.sheet.current_entry if self.sheet.is_shown else self._opener.wanted
+        is_checked = entry is not None and entry.status.checked
         self._workspace.commands["check"].setIconText(
             "Checked" if is_checked else "Mark as Checked"
         )

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 PROPOSAL_COLOUR, REPAIR_COLOUR = QColor("#ffb020"), QColor("#5fe3c0")
 _REJECTED = QColor("#c8453b")
 _ACCEPTED = QColor("#238551")
+_SHADOW = QColor(0, 0, 0, 110)  # Under an outline, which must also show on white.
 _PAD = 6  # Widget units, as are the next three.
 _GAP = 2
 _ANSWER_WIDTH = 38
@@ -209,9 +210,10 @@ def _outlines(crops: "Crops", width: int, colour: str) -> QPixmap:
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setOpacity(1 if len(crops.outlines) <= _FEW_OUTLINES else 0.6)
-        painter.setPen(QPen(QColor(colour), 0))
-        painter.scale(scale, scale)
         for line in crops.outlines:
             points = zip(line[::2], line[1::2], strict=True)
-            painter.drawPolygon(QPolygonF([QPointF(x + 0.5, y + 0.5) for x, y in points]))
+            polygon = QPolygonF([QPointF(x + 0.5, y + 0.5) * scale for x, y in points])
+            for pen in (QPen(_SHADOW, 3), QPen(QColor(colour), 1)):
+                painter.setPen(pen)
+                painter.drawPolygon(polygon)
     return pixmap

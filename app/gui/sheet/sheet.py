@@ -72,6 +72,11 @@ class Sheet(QObject):
     def is_shown(self) -> bool:
         return self._browser.page is self.page
 
+    @property
+    def current_entry(self) -> AlbumEntry | None:
+        photo = self.view.current.photo
+        return photo.entry if photo else None
+
     def show(self) -> None:
         """It carries on where it was left, unless it would now cover other photos."""
         entries, covered = self._entries(), set(self._reader.entries)
@@ -97,7 +102,7 @@ class Sheet(QObject):
         own = partial(Command, "", "")  # Each is shown by the name of the one that it stands for.
 
         def is_checked() -> bool:
-            return view.current.photo is not None and view.current.photo.entry.status.checked
+            return self.current_entry is not None and self.current_entry.status.checked
 
         return {
             "sheet": own(self.hide, checked=lambda: True),
@@ -130,7 +135,7 @@ class Sheet(QObject):
             if shown.run and shown.button == self.model.ending.button:
                 shown.run()
         elif row.drawn is None:
-            self._answers.check([row.photo.entry], not row.photo.entry.status.checked)
+            self._check_and_go_on(row.photo)
         elif button is Button.OPEN:
             self._reader.open_or_close(row.photo, row.drawn)
         else:
@@ -141,8 +146,10 @@ class Sheet(QObject):
         self._answers.give(rows, is_accepted)
         self.view.move_past(rows[-1])
 
-    def _check_and_go_on(self) -> None:
-        if (photo := self.view.current.photo) is None:
+    def _check_and_go_on(self, photo: SheetPhoto | None = None) -> None:
+        """By default the current one. One whose tiles are not there cannot have been checked."""
+        photo = photo or self.view.current.photo
+        if photo is None or photo.section is None:
             return
         self._answers.check([photo.entry], checked := not photo.entry.status.checked)
         later = self.model.photos[self.model.photos.index(photo) + 1 :]

@@ -194,6 +194,9 @@ def test_the_end_marks_only_the_photos_on_the_sheet_and_lets_go_of_them(roll, mo
     assert len(roll.tiles("a.png")) == 4
     roll.press("K")
     assert checked() == [True, False, False] and roll.view.current == roll.tiles("b.png")[0]
+    assert roll.window.commands["check"].iconText() == "Mark as Checked"
+    roll.click(roll.tiles("b.png")[0]._replace(drawn=None), Button.CHECK)
+    assert checked() == [True, True, False] and roll.model.ending.button == "Go On"
 
 
 def test_it_can_cover_the_open_photo_alone_and_leads_to_the_grid(sheet):
