@@ -8,13 +8,14 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from unscratch.arrays import Floats, Mask, Pixels
+from unscratch.arrays import Floats, Mask
 from unscratch.document.branches import Indices
 from unscratch.document.fill import Picture
 from unscratch.document.review import Find, is_repaired
 from unscratch.document.selection import Selection, tile_box
 from unscratch.document.work import Work
-from unscratch.finishing.overview import white_of
+from unscratch.files.light import Light
+from unscratch.files.photo import Photo
 
 POSTCARD_SIDE = 600
 """A postcard has the area of a square of this many pixels a side."""
@@ -51,15 +52,15 @@ def postcard_zoom(shape: tuple[int, ...]) -> float:
     return min(1.0, POSTCARD_SIDE / math.sqrt(shape[0] * shape[1]))
 
 
-def changes_of(original: Pixels, work: Work, finds: Sequence[Find]) -> list[Change]:
+def changes_of(photo: Photo, work: Work, finds: Sequence[Find]) -> list[Change]:
     """One for each find, with its halo. The cost follows the repaired area."""
     if not finds:
         return []
-    postcard = _Postcard(original.shape)
+    postcard = _Postcard(photo.pixels.shape)
     numbers = {find.repair for find in finds}
     repairs = [each for each in work.visible if each.number in numbers and each.shown]
     filled = Selection(work.mask.shape).union(*(r.shown.where for r in repairs if r.shown))
-    differences = _differences(Picture(original, work.fills), filled, postcard)
+    differences = _differences(Picture(photo.pixels, work.fills), photo.light, filled, postcard)
     own = [postcard.cells(find.defect.rows, find.defect.columns) for find in finds]
     are_made = [is_repaired(work, find) for find in finds]
     # Finds that are not asked about have halos too, which must not count for their neighbours.
@@ -99,19 +100,22 @@ class _Postcard:
         return np.bincount(self.cells(*area.places()), minlength=len(self.areas))
 
 
-def _differences(picture: Picture, filled: Selection, postcard: _Postcard) -> Floats:
-    """For each cell, in grey levels. Changes that cancel within one do not show."""
+def _differences(picture: Picture, light: Light, filled: Selection, postcard: _Postcard) -> Floats:
+    """For each cell, in grey levels as they look. Changes that cancel within one do not show."""
     original = np.atleast_3d(picture.original)
     sums = np.zeros((original.shape[2], len(postcard.areas)), np.float32)
     for key in filled.tiles:
         box = tile_box(key).overlap(picture.box)
         rows, columns = np.nonzero(filled.crop(box))
-        after = np.atleast_3d(picture.crop(box))[rows, columns].astype(np.float32)
-        change = np.nan_to_num(after - original[box.slices][rows, columns], posinf=0, neginf=0)
+        before, after = (
+            light.perceptual(np.atleast_3d(crop)[rows, columns]).astype(np.float32)
+            for crop in (original[box.slices], picture.crop(box))
+        )
+        change = np.nan_to_num(after - before, posinf=0, neginf=0)
         cells = postcard.cells(rows + box.top, columns + box.left)
         for channel, values in zip(sums, change.T, strict=True):
             np.add.at(channel, cells, values)
-    levels = np.abs(sums).mean(axis=0) / postcard.areas * (255 / white_of(picture.original))
+    levels = np.abs(sums).mean(axis=0) / postcard.areas * (255 / light.white)
     return np.asarray(levels, np.float32)
 
 

@@ -36,7 +36,7 @@ def figures_of(photo: Photo, work: Work) -> Figures:
     finds = unanswered(work)
     finds += [Find(one, each.number) for each in by_mask for one in defects_in(each.mask, None)]
     cropper, parts = Cropper(photo, work, FOR_A_PAGE), []
-    for tile in tiles_of(photo.pixels, work, finds):
+    for tile in tiles_of(photo, work, finds):
         parts.append(_figure(tile, cropper.crops(tile.finds)))
         if tile.topic is Topic.SPECKS and len(tile.changes) > 1:
             specks = "".join(_figure(part, cropper.crops(part.finds)) for part in tile.opened())

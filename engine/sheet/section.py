@@ -28,7 +28,7 @@ class DrawnTile:
 def drawn_tiles(photo: Photo, work: Work, opened: Tile | None = None) -> list[DrawnTile]:
     """All that is left to check in a photo, or the parts of one of its tiles."""
     cropper, drawn = Cropper(photo, work), []
-    for tile in tiles_of(photo.pixels, work) if opened is None else opened.opened():
+    for tile in tiles_of(photo, work) if opened is None else opened.opened():
         give_way()
         drawn.append(DrawnTile(tile, cropper.crops(tile.finds), is_part=opened is not None))
     return drawn

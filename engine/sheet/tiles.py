@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from unscratch.arrays import Box, Pixels
+from unscratch.arrays import Box
 from unscratch.document.review import Find, is_accepted, unanswered
 from unscratch.document.work import Work
+from unscratch.files.photo import Photo
 from unscratch.sheet.changes import Change, changes_of, postcard_zoom
 
 MOST_TILES = 12
@@ -59,16 +60,16 @@ class Tile:
         return [Tile(self.topic, part) for part in parts if part]
 
 
-def tiles_of(original: Pixels, work: Work, finds: Sequence[Find] | None = None) -> list[Tile]:
+def tiles_of(photo: Photo, work: Work, finds: Sequence[Find] | None = None) -> list[Tile]:
     """Proposals, then repairs with the riskiest first, then one tile of all that does not show.
 
     Each of the finds is in exactly one tile. By default they are those that await an answer.
     """
-    changes = changes_of(original, work, unanswered(work) if finds is None else finds)
+    changes = changes_of(photo, work, unanswered(work) if finds is None else finds)
     proposals = [each for each in changes if each.find.is_proposal]
     visible = [each for each in changes if each.is_visible and not each.find.is_proposal]
     specks = [each for each in changes if not (each.is_visible or each.find.is_proposal)]
-    side = _ONE_OBJECT / postcard_zoom(original.shape)
+    side = _ONE_OBJECT / postcard_zoom(photo.pixels.shape)
 
     first = _grouped(proposals, _likeliest, side, _MOST_OF_PROPOSALS)
     then = _grouped(visible, _total_risk, side, MOST_TILES - len(first) - bool(specks))
@@ -80,10 +81,10 @@ def tiles_of(original: Pixels, work: Work, finds: Sequence[Find] | None = None) 
     ]
 
 
-def in_order(original: Pixels, work: Work, finds: Sequence[Find]) -> list[Find]:
+def in_order(photo: Photo, work: Work, finds: Sequence[Find]) -> list[Find]:
     """As the sheet shows them, and then what it leaves out: the accepted and the painted."""
     due = [find for find in finds if find.defect.is_found and not is_accepted(work, find)]
-    shown = [find for tile in tiles_of(original, work, due) for find in tile.finds]
+    shown = [find for tile in tiles_of(photo, work, due) for find in tile.finds]
     return list(dict.fromkeys([*shown, *finds]))
 
 

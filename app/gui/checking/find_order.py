@@ -33,12 +33,12 @@ class FindOrder(QObject):
         return None
 
     def _work_out(self, finds: list["Find"]) -> None:
-        pixels, work = self._editor.document.photo.pixels, self._editor.document.work
+        photo, work = self._editor.document.photo, self._editor.document.work
 
         def work_out(task: Task) -> list["Find"]:
             from unscratch.sheet.tiles import in_order
 
-            return in_order(pixels, work, finds)
+            return in_order(photo, work, finds)
 
         def take(ordered: list["Find"]) -> None:
             self._ranks = WeakKeyDictionary({find.defect: at for at, find in enumerate(ordered)})

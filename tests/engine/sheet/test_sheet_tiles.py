@@ -17,6 +17,7 @@ from unscratch.document.search import Search
 from unscratch.document.selection import Selection
 from unscratch.document.tally import tally_of
 from unscratch.document.work import Repair, Work
+from unscratch.files.metadata.colour import linear_profile
 from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import CLOCKWISE, Framing
 from unscratch.pipeline.repairing import with_pending_done
@@ -33,6 +34,10 @@ SPECKS = (50, 500, 2, 250, 0.9), (350, 50, 2, 250, 0.5)
 MARKS = *SPECKS, LARGE_AND_SURE, SMALL_AND_DOUBTFUL, FLOWER, PROPOSED
 
 
+def tiles_in(pixels, work):
+    return tiles_of(unscratch.Photo(pixels), work)
+
+
 def corners(tile):
     return [find.defect.box[:2] for find in tile.finds]
 
@@ -44,7 +49,7 @@ def decoded(jpeg):
 def flattened(pixels, findings):
     """The work of a repair that is exact, and takes no time."""
     mask, search = Search.of(findings).adjusted(Selection(pixels.shape), 0.5)
-    values = np.full((mask.area, 1), 100, np.uint8)
+    values = np.full((mask.area, 1), 100, pixels.dtype)
     fill = Fill(Selection(pixels.shape)).with_patches(
         [Patch(Box(0, 0, *pixels.shape), mask.dense(), values)]
     )
@@ -52,7 +57,7 @@ def flattened(pixels, findings):
 
 
 def test_proposals_come_first_then_repairs_by_change_and_doubt_then_the_specks(restore):
-    tiles = tiles_of(*restore(SHAPE, MARKS))
+    tiles = tiles_in(*restore(SHAPE, MARKS))
     expected = [PROPOSED], [FLOWER], [SMALL_AND_DOUBTFUL], [LARGE_AND_SURE], SPECKS[::-1]
     assert [corners(tile) for tile in tiles] == [[mark[:2] for mark in each] for each in expected]
     assert [tile.caption for tile in tiles] == ["Proposal", *["Repair"] * 3, "2 tiny specks"]
@@ -63,14 +68,22 @@ def test_proposals_come_first_then_repairs_by_change_and_doubt_then_the_specks(r
 )
 def test_what_is_folded_follows_the_postcard_and_not_the_pixels(marked, side, grey, is_folded):
     pixels, findings = marked((1200, 1200), [(600, 600, side, grey, 0.9)])
-    [tile] = tiles_of(pixels, flattened(pixels, findings))
+    [tile] = tiles_in(pixels, flattened(pixels, findings))
     assert (tile.topic is Topic.SPECKS) == is_folded
+
+
+def test_a_change_in_the_shadows_of_a_linear_scan_is_not_folded(marked):
+    pixels, findings = marked(SHAPE, [(200, 200, 10, 250, 0.9)])
+    scan = np.where(pixels == 100, 100, 2500).astype(np.uint16)
+    photo = unscratch.Photo(scan, icc_profile=linear_profile(None, np.ones(1)))
+    work = flattened(scan, findings)
+    assert [tile.topic for tile in tiles_of(photo, work)] == [Topic.REPAIRS]
 
 
 def test_specks_that_show_only_together_are_not_folded(marked):
     dashes = [(200, column, 2, 250, 0.9) for column in range(100, 130, 3)]
     pixels, findings = marked(SHAPE, dashes)
-    assert [tile.caption for tile in tiles_of(pixels, flattened(pixels, findings))] == [
+    assert [tile.caption for tile in tiles_in(pixels, flattened(pixels, findings))] == [
         "10 repairs"
     ]
 
@@ -84,7 +97,7 @@ def test_any_photo_fits_a_screen_with_each_find_once_and_an_erasure_early(marked
         for cell in cells[:count]
     ]
     pixels, findings = marked(SHAPE, [*marks, FLOWER])
-    tiles = tiles_of(pixels, work := flattened(pixels, findings))
+    tiles = tiles_in(pixels, work := flattened(pixels, findings))
     assert len(tiles) <= MOST_TILES and [FLOWER[:2]] in map(corners, tiles[:5])
     shown = sorted(corner for tile in tiles for corner in corners(tile))
     assert shown == sorted(mark[:2] for mark in [*marks, FLOWER])
@@ -95,10 +108,10 @@ def test_any_photo_fits_a_screen_with_each_find_once_and_an_erasure_early(marked
 
 def test_the_tally_counts_what_the_sheet_shows_after_answers_and_a_crop(restore):
     pixels, work = restore(SHAPE, MARKS)
-    proposal, flower, small, *_ = tiles_of(pixels, work)
+    proposal, flower, small, *_ = tiles_in(pixels, work)
     work = review.rejected(review.accepted(work, proposal.finds + small.finds), flower.finds)
     work = replace(work, finish=Finish(Framing(crop=Box(0, 0, 340, 600))))
-    left = [corner for tile in tiles_of(pixels, work) for corner in corners(tile)]
+    left = [corner for tile in tiles_in(pixels, work) for corner in corners(tile)]
     assert left == [LARGE_AND_SURE[:2], SPECKS[0][:2]] and tally_of(work).to_check == 2
 
 
