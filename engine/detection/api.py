@@ -11,10 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unscratch.arrays import Box, Mask, checked_mask, checked_pixels
-from unscratch.detection import backbone, candidates, grading, lines, tiles
+from unscratch.detection import backbone, lines, tiles
+from unscratch.detection.decision import Thresholds, decided
 from unscratch.detection.findings import Flags, Survey, checked_sensitivity
 from unscratch.detection.infrared import Infrared, Unusable, checked_infrared
-from unscratch.detection.overview import Overview
+from unscratch.detection.judge import shipped_judge
+from unscratch.detection.overview import Overview, is_plain
+from unscratch.detection.search import Finds, search
+from unscratch.detection.table import Table
 from unscratch.detection.visible import Visible
 from unscratch.files.photo import Photo, as_photo
 from unscratch.threads import checked_threads, in_parallel
@@ -26,8 +30,7 @@ _MOST_THREADS = 4
 _OVERVIEW_SHARE, _TILES_SHARE = 0.15, 0.93
 # In pixels searched. A stroke must snap at once, so it goes without the overview.
 _LARGEST_STROKE = 400**2
-_SMALLEST_PHOTO = 200**2  # Less is a detail, in which a speck would be taken for the subject.
-_LARGEST_WITHOUT_PROPOSALS = 1600**2
+SMALLEST_PHOTO = 200**2  # Less is a detail, in which a speck would be taken for the subject.
 WITHOUT_BACKBONE = "The large model {}, so a smaller one looked for damage, and it errs more."
 
 
@@ -62,7 +65,8 @@ def detect(
 
     Returns
     -------
-    An H×W array of booleans, True where the picture is damaged.
+    An H×W array of booleans, True on the damage that `restore` would repair. Finds that are too
+    doubtful for their size are left out; `restore` gives them as `proposed`.
 
     See Also
     --------
@@ -134,23 +138,18 @@ def survey(
     frame = reduce(Box.union, (tile.context for tile in plan))
     cost = sum(tile.cost for tile in plan)
     if shadows is None:
-        overview = None
-        if not is_detail and cost > (_SMALLEST_PHOTO if rough is None else _LARGEST_STROKE):
+        overview, lacks_model = None, False
+        if not is_detail and cost > (SMALLEST_PHOTO if rough is None else _LARGEST_STROKE):
             try:
                 look = partial(Overview.of, visible, backbone.weights(cancel), workers)
                 (overview,) = run([look], 0, _OVERVIEW_SHARE)
             except backbone.Unavailable as reason:
                 notes.append(WITHOUT_BACKBONE.format(reason))
+                lacks_model = not is_plain(visible)
         searched = sum(tile.core.area for tile in plan if tile.factor == 1)
-        closely = candidates.search if is_detail else candidates.search_with_second_opinion
-        if searched > _LARGEST_WITHOUT_PROPOSALS:
-            closely = candidates.search_proposed
-        searches = [
-            partial(closely if each.factor == 1 else candidates.search, visible, each, overview)
-            for each in plan
-        ]
-        seen = [*chain.from_iterable(run(searches, _OVERVIEW_SHARE, _TILES_SHARE))]
-        found = [grading.graded(seen, searched, rough is not None, is_guided=overview is not None)]
+        searches = [partial(search, visible, each, overview, searched) for each in plan]
+        parts = [*chain.from_iterable(run(searches, _OVERVIEW_SHARE, _TILES_SHARE))]
+        found = [_judged(parts, overview, shape, rough is not None, lacks_model)] if parts else []
     else:
         found = run([partial(shadows.search, tile) for tile in plan], 0, _TILES_SHARE)
     # A long diagonal stroke has a large frame, and no transport scratch under it.
@@ -164,3 +163,17 @@ def survey(
     if rough is not None:
         flags = flags.only(rough[np.divmod(flags.places, shape[1])])
     return Survey.of(shape, flags, notes)
+
+
+def _judged(
+    parts: Sequence[Finds],
+    overview: Overview | None,
+    shape: tuple[int, int],
+    is_pointed_at: bool,
+    lacks_model: bool,
+) -> Flags:
+    """A whole photo that `lacks_model` gets stricter thresholds than a detail or a plain one."""
+    table = Table.of(parts, shape)
+    logits = shipped_judge(overview is not None).logits(table, overview)
+    thresholds = Thresholds(*shipped_judge(not lacks_model).thresholds.tolist())
+    return decided(parts, table, logits, thresholds, shape[1], is_pointed_at)

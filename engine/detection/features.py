@@ -12,8 +12,8 @@ from unscratch.operators.smooth_fill import smooth_fill
 
 Bytes = NDArray[np.uint8]
 Value = TypeVar("Value", np.uint8, np.float32)
-CHANNELS, GUIDE_CHANNELS, SUBTRACTION_CHANNELS = 5, 2, 8
-PROPOSAL_CHANNELS, PROPOSAL_STRIDE = 2, 4
+CHANNELS, SUBTRACTION_CHANNELS = 5, 8
+SCREENING_CHANNELS, SCREENING_STRIDE = 2, 4
 HALO = 6
 """How many pixels beyond a mask the subtracting network looks for the rest of a mark."""
 LEVELS = 32
@@ -52,21 +52,13 @@ def network_input(rgb: Bytes) -> Floats:
     return planes
 
 
-def proposal_input(rgb: Bytes) -> Floats:
+def screening_input(rgb: Bytes) -> Floats:
     """2×H×W: brightness, and how far each pixel stands out from the mean around it."""
     grey = grey_of(rgb)
-    planes = np.empty((PROPOSAL_CHANNELS, *grey.shape), np.float32)
+    planes = np.empty((SCREENING_CHANNELS, *grey.shape), np.float32)
     cv2.addWeighted(grey, 1 / 58, grey, 0, -2, planes[0], cv2.CV_32F)
     cv2.addWeighted(grey, 1 / 16, cv2.blur(grey, (9, 9)), -1 / 16, 0, planes[1], cv2.CV_32F)
     return planes
-
-
-def guide_input(odds: Floats, zoom: float) -> Floats:
-    """2×H×W, from the overview's log odds at a tile's size, and how many times finer the tile is.
-
-    Zeros stand for no overview.
-    """
-    return np.stack([odds.clip(-7, 5) / 4 + 1, np.full_like(odds, min(1 / zoom, 1.5))])
 
 
 def backbone_input(rgb: Bytes) -> Floats:

@@ -115,8 +115,9 @@ class Infrared:
         if tile.factor == 1:
             # One more pixel, for the halo and for scanners whose passes are not quite aligned.
             score = np.asarray(cv2.dilate(score, np.ones((3, 3), np.uint8)))
-        found, sources = tile.locate(score >= _DOUBTFUL, self.channel.shape[1])
-        return Flags.graded(found, (_SURE - score.ravel()[sources]) / (_SURE - _DOUBTFUL))
+        chosen = np.flatnonzero(score >= _DOUBTFUL)
+        found, sources = tile.locate(chosen, self.channel.shape[1])
+        return Flags.graded(found, (_SURE - score.ravel()[chosen[sources]]) / (_SURE - _DOUBTFUL))
 
     def _in_overview(self, tile: Tile, shape: tuple[int, ...]) -> tuple[Pixels, ...]:
         """The overview's nearest pixel to each of a tile's."""

@@ -13,54 +13,66 @@ from unscratch.detection.features import (
     as_bytes,
     backbone_input,
     grey_of,
-    guide_input,
     network_input,
     resized,
 )
-from unscratch.detection.tiles import OVERVIEW_SIDE, STRIDE, Tile
+from unscratch.detection.tiles import OVERVIEW_SIDE, STRIDE
 from unscratch.detection.visible import Visible
 from unscratch.operators.network import shipped
 
+TOKEN_CHANNELS = 384
+"""Of the large model's last layer, which tells objects from damage best."""
 _MOST_ENLARGEMENT = 2
 _LEAST_STRUCTURE = 0.1  # Photos have 0.15 and more.
 _LONGEST_SIDE = 4 * OVERVIEW_SIDE
 
 
 class Overview(NamedTuple):
-    shape: tuple[int, int]
-    """The picture's."""
-    odds: Floats
-    """The log odds of damage, on a grid of its own."""
+    """Both maps cover the whole picture, each on a grid of its own."""
+
+    logits: Floats
+    """The log odds that each pixel is damaged."""
+    tokens: Floats
+    """Rows × columns × channels: what the large model makes of each patch."""
 
     @classmethod
     def of(cls, visible: Visible, weights: Mapping[str, Floats], threads: int) -> "Overview | None":
         """None for a plain picture, where the network would take any speck for the subject."""
-        box = Box(0, 0, *visible.pixels.shape[:2])
-        scale = min(OVERVIEW_SIDE / math.sqrt(box.area), _MOST_ENLARGEMENT)
-        height, width = (
-            min(STRIDE * max(1, round(side * scale / STRIDE)), _LONGEST_SIDE) for side in box.shape
-        )
-        # Not quite all the way by whole blocks, since the last ones may overhang the picture.
-        rgb = resized(as_bytes(visible.read(box, max(1, int(0.5 / scale)))), (height, width))
+        rgb = _reduced(visible)
         if _structure(rgb) < _LEAST_STRUCTURE:
             return None
-        network = shipped("overview.onnx", threads)
-        odds = network(weights, planes=network_input(rgb), pixels=backbone_input(rgb))[0]
-        return cls(box.shape, odds)
-
-    def guide(self, tile: Tile, shape: tuple[int, ...]) -> Floats:
-        """What the fine network is told about a tile, at the size at which it sees that."""
-        down, across = np.divide(self.odds.shape, self.shape)
-        top, left = np.add(tile.context[:2], tile.factor / 2)
-        mapping = np.array(
-            [
-                [across * tile.factor, 0, across * left - 0.5],
-                [0, down * tile.factor, down * top - 0.5],
-            ]
+        logits, tokens = shipped("overview.onnx", threads).outputs(
+            weights, planes=network_input(rgb), pixels=backbone_input(rgb)
         )
-        flags, edge = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
-        odds = cv2.warpAffine(self.odds, mapping, shape[1::-1], flags=flags, borderMode=edge)
-        return guide_input(np.asarray(odds), 1 / (tile.factor * math.sqrt(down * across)))
+        return cls(logits[0], np.ascontiguousarray(tokens[-TOKEN_CHANNELS:].transpose(1, 2, 0)))
+
+    def tokens_at(self, positions: Floats) -> Floats:
+        """Interpolated at N×2 positions, given as shares of the picture's height and width."""
+        last = np.subtract(self.tokens.shape[:2], 1)
+        exact = (positions * (last + 1) - 0.5).clip(0, last)
+        before = exact.astype(np.intp)
+        (top, left), (bottom, right) = before.T, np.minimum(before + 1, last).T
+        down, across = (exact - before).astype(np.float32).T[..., None]
+        upper, lower = (
+            self.tokens[row, left] * (1 - across) + self.tokens[row, right] * across
+            for row in (top, bottom)
+        )
+        return np.asarray(upper * (1 - down) + lower * down, np.float32)
+
+
+def is_plain(visible: Visible) -> bool:
+    """Whether it has next to no subject, and so nothing that could be mistaken for damage."""
+    return _structure(_reduced(visible)) < _LEAST_STRUCTURE
+
+
+def _reduced(visible: Visible) -> Bytes:
+    box = Box(0, 0, *visible.pixels.shape[:2])
+    scale = min(OVERVIEW_SIDE / math.sqrt(box.area), _MOST_ENLARGEMENT)
+    height, width = (
+        min(STRIDE * max(1, round(side * scale / STRIDE)), _LONGEST_SIDE) for side in box.shape
+    )
+    # Not quite all the way by whole blocks, since the last ones may overhang the picture.
+    return resized(as_bytes(visible.read(box, max(1, int(0.5 / scale)))), (height, width))
 
 
 def _structure(rgb: Bytes) -> float:

@@ -16,7 +16,9 @@ MARGIN = 40
 STRIDE = 16
 OVERVIEW_SIDE = 512
 """The overview has the area of a square of this side."""
-_COARSEST_SIDE = 900  # Likewise.
+# The coarsest search has about the area of a square of this side. At a finer one, a crease on a
+# large scan is wider than any that the fine network has learnt.
+_COARSEST_SIDE = 900
 _WIDEST_STROKE = 24
 _STRIP_PIXELS = 1 << 20
 
@@ -32,19 +34,39 @@ class Tile(NamedTuple):
     def cost(self) -> float:
         return self.context.area / self.factor**2
 
-    def locate(self, chosen: Mask, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The core's pixels that lie under `chosen`, a map of the context at the tile's scale.
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The context's, in the tile's own pixels."""
+        height, width = self.context.shape
+        return -(-height // self.factor), -(-width // self.factor)
 
-        Gives their flat indices in the picture, and for each its flat index in `chosen`.
+    def resampled(self, whole: Floats, shape: tuple[int, ...]) -> Floats:
+        """The context's part of a map of any size that covers a picture of that `shape`."""
+        down, across = np.divide(whole.shape, shape[:2])
+        top, left = np.add(self.context[:2], self.factor / 2)
+        mapping = np.array(
+            [
+                [across * self.factor, 0, across * left - 0.5],
+                [0, down * self.factor, down * top - 0.5],
+            ]
+        )
+        flags, edge = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
+        return np.asarray(cv2.warpAffine(whole, mapping, self.shape[::-1], None, flags, edge))
+
+    def locate(
+        self, chosen: NDArray[np.intp], width: int
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The core's pixels that lie under `chosen`, which are flat indices of the tile's own.
+
+        Gives their flat indices in the picture, and for each its position in `chosen`.
         """
-        rows, columns = np.nonzero(chosen)
-        sources = rows * chosen.shape[1] + columns
+        rows, columns = np.divmod(chosen, self.shape[1])
         down, across = np.divmod(np.arange(self.factor**2), self.factor)
         rows = rows[:, None] * self.factor + down + self.context.top
         columns = columns[:, None] * self.factor + across + self.context.left
         top, left, bottom, right = self.core
         inside = (top <= rows) & (rows < bottom) & (left <= columns) & (columns < right)
-        return (rows * width + columns)[inside], np.repeat(sources, inside.sum(axis=1))
+        return (rows * width + columns)[inside], np.nonzero(inside)[0]
 
 
 def factors(shape: tuple[int, ...]) -> list[int]:

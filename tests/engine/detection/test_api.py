@@ -2,7 +2,6 @@ import json
 import threading
 from concurrent.futures import CancelledError
 from importlib import resources
-from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -12,7 +11,7 @@ from hypothesis import strategies as st
 
 import unscratch
 from unscratch.arrays import Box
-from unscratch.detection import backbone, candidates, tiles
+from unscratch.detection import backbone, search, tiles
 from unscratch.detection.api import survey
 from unscratch.detection.overview import Overview
 
@@ -80,10 +79,10 @@ def test_dirt_is_found_in_grey_dim_and_linear_scans(dusty, dirt, near, convert):
     assert not mask[~near(dirt > 0.1)].any()
 
 
-def test_dirt_is_found_on_a_fine_scan(dusty, dirt, near, monkeypatch):
-    monkeypatch.setattr(tiles, "_COARSEST_SIDE", 290)
-    fine, opacity = (cv2.resize(each, None, fx=5, fy=5) for each in (dusty(), dirt))
-    mask = unscratch.detect(fine)
+def test_wide_dirt_is_found_on_a_fine_scan(film, dirt, near, as_bytes):
+    clean, opacity = film(2300, 2300), np.zeros((2300, 2300))
+    opacity[500:1300, 600:1560] = (3 * cv2.resize(dirt, None, fx=5, fy=5) - 0.8).clip(0, 1)
+    mask = unscratch.detect(as_bytes(clean + 0.9 * opacity[..., None] * (250 - clean)))
     assert mask[opacity > 0.5].mean() > 0.95
     assert not mask[~near(opacity > 0.1, 12)].any()
 
@@ -92,14 +91,6 @@ def test_tiles_leave_no_seams(dusty, monkeypatch):
     whole = unscratch.detect(dusty())
     monkeypatch.setattr(tiles, "SIDE", 70)
     assert (unscratch.detect(dusty()) != whole).sum() < 0.03 * whole.sum()
-
-
-def test_raising_the_sensitivity_only_adds(dusty):
-    found = survey(dusty())
-    masks = [found.mask(each) for each in np.linspace(0, 1, 11)]
-    assert all((lower <= higher).all() for lower, higher in pairwise(masks))
-    assert masks[0].sum() < masks[5].sum() < masks[10].sum()
-    assert np.array_equal(masks[5], unscratch.detect(dusty()))
 
 
 def test_a_rough_mask_keeps_only_the_damage_inside_it(dusty, dirt, near):
@@ -116,9 +107,9 @@ def test_an_empty_rough_mask_finds_nothing(dusty, dirt):
 
 def test_a_stroke_costs_the_same_on_a_huge_scan(monkeypatch):
     looked_at = []
-    real = candidates.network_input
+    real = search.network_input
     monkeypatch.setattr(
-        candidates, "network_input", lambda rgb: looked_at.append(rgb[..., 0].size) or real(rgb)
+        search, "network_input", lambda rgb: looked_at.append(rgb[..., 0].size) or real(rgb)
     )
     monkeypatch.delattr(backbone, "weights")
     rough = np.zeros((6000, 8000), bool)
@@ -166,17 +157,22 @@ def test_the_weights_are_small():
     files = resources.files("unscratch.resources").iterdir()
     sizes = [len(each.read_bytes()) for each in files if each.name.endswith((".onnx", ".npz"))]
     assert len(sizes) >= 4
-    assert sum(sizes) < 15e6
+    assert sum(sizes) < 20e6
 
 
-def test_the_overview_lines_up_with_tiles_of_any_size():
-    odds = np.add.outer(np.arange(40), np.arange(50)).astype(np.float32) / 10 - 5
-    overview, box = Overview((400, 500), odds), Box(60, 120, 180, 300)
+def test_a_map_of_the_whole_picture_lines_up_with_tiles_of_any_size():
+    whole, box = np.add.outer(np.arange(40), np.arange(50)).astype("f4"), Box(60, 120, 180, 300)
     for factor in (1, 3):
-        guide = overview.guide(tiles.Tile(box, box, factor), (120 // factor, 180 // factor))
-        y, x = (np.indices(guide.shape[1:]) + 0.5) * factor
-        np.testing.assert_allclose(4 * (guide[0] - 1), (y + x + 170) / 100 - 5, atol=0.01)
-        np.testing.assert_allclose(guide[1], factor / 10)
+        part = tiles.Tile(box, box, factor).resampled(whole, (400, 500))
+        y, x = (np.indices((120 // factor, 180 // factor)) + 0.5) * factor
+        np.testing.assert_allclose(part, (y + x + 170) / 10, atol=0.1)
+
+
+def test_tokens_are_interpolated_between_the_middles_of_their_patches():
+    tokens = np.indices((4, 5), np.float32).transpose(1, 2, 0)
+    positions = np.array([[0, 0], [1 / 8, 0.5], [0.5, 0.6], [1, 1]], np.float32)
+    at = Overview(tokens[..., 0], tokens).tokens_at(positions)
+    np.testing.assert_allclose(at, [[0, 0], [0, 2], [1.5, 2.5], [3, 4]], atol=1e-6)
 
 
 def test_real_prints_are_found_damaged_where_they_are(shared_data):

@@ -4,9 +4,9 @@ import pytest
 
 import unscratch
 from unscratch.arrays import Box
-from unscratch.detection import candidates
+from unscratch.detection import search, tiles
 from unscratch.detection.features import as_bytes as rounded
-from unscratch.detection.proposals import Proposals
+from unscratch.detection.screening import Screening
 from unscratch.detection.tiles import Tile
 from unscratch.detection.visible import Visible
 
@@ -15,28 +15,29 @@ def test_on_a_large_scan_the_fine_network_looks_only_at_the_dirt(film, dirt, as_
     clean, opacity = film(1700, 1700), np.zeros((1700, 1700))
     for top, left in ((40, 30), (490, 470), (1540, 1508)):  # Across tiles, and in the corner.
         opacity[top : top + 160, left : left + 192] = dirt
-    areas, real = [], candidates.network_odds
+    areas, real = [], search.network_input
 
-    def counted(visible, tile, overview):
-        areas.append(tile.context.area * (tile.factor == 1))
-        return real(visible, tile, overview)
+    def counted(rgb):
+        areas.append(rgb[..., 0].size)
+        return real(rgb)
 
-    monkeypatch.setattr(candidates, "network_odds", counted)
+    monkeypatch.setattr(tiles, "_COARSEST_SIDE", 1700)  # Only the full resolution is searched.
+    monkeypatch.setattr(search, "network_input", counted)
     mask = unscratch.detect(as_bytes(clean + 0.9 * opacity[..., None] * (250 - clean)))
     assert mask[opacity > 0.5].mean() > 0.95
     assert not mask[cv2.blur(opacity, (13, 13)) < 1e-6].any()
     assert 0 < sum(areas) < 0.03 * opacity.size
 
 
-def test_a_proposal_lies_where_its_odds_do():
+def test_a_screened_part_lies_where_its_logits_do():
     tile = Tile(Box(100, 200, 400, 500), Box(64, 160, 448, 544), 1)
-    odds = np.full((96, 96), -5, np.float32)
-    odds[30:32, 50:52], odds[2, 2], odds[70, 70] = 9, 9, 0.1  # Sure; outside the core; faint.
-    proposals = Proposals(tile, odds)
-    (part,) = proposals.tiles()
+    logits = np.full((96, 96), -5, np.float32)
+    logits[30:32, 50:52], logits[2, 2], logits[70, 70] = 9, 9, 0.1  # Sure; outside the core; faint.
+    screening = Screening(tile, logits, logits > 99)
+    (part,) = screening.tiles()
     assert part.core == Box(180, 356, 196, 372)
     assert part.context.shape == (48, 48)
-    sure = Box.around(proposals.odds_in(part.context) > 2).shifted(*part.context[:2])
+    sure = Box.around(screening.logits_in(part) > 2).shifted(*part.context[:2])
     assert sure == Box(184, 360, 192, 368)
 
 
