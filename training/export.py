@@ -4,7 +4,7 @@
 """
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import torch
@@ -19,7 +19,7 @@ def export(
     network: nn.Module,
     path: Path,
     pictures: Mapping[str, Tensor],
-    output: str,
+    outputs: Sequence[str],
     weights: Mapping[str, Tensor] | None = None,
 ) -> None:
     """`pictures` are example inputs by name, and `weights` further ones of a fixed size."""
@@ -30,9 +30,9 @@ def export(
         tuple(inputs.values()),
         path,
         input_names=list(inputs),
-        output_names=[output],
+        output_names=list(outputs),
         dynamic_axes={
-            name: {2: f"{name}_height", 3: f"{name}_width"} for name in (*pictures, output)
+            name: {2: f"{name}_height", 3: f"{name}_width"} for name in (*pictures, *outputs)
         },
         opset_version=17,
         dynamo=False,
@@ -48,7 +48,7 @@ def main() -> None:
     network = Refiner()
     load_average(network, arguments.checkpoint)
     example = {"features": torch.zeros(1, FEATURES, 64, 64)}
-    export(network, arguments.output / "refiner.onnx", example, "correction")
+    export(network, arguments.output / "refiner.onnx", example, ["correction"])
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from training.detector import backbone
 from training.detector.loss import detection_loss
 from training.detector.scene_store import SEED, SceneStore, stacked
 from training.layers import unfolded, unit
-from training.learner import Learner, load_average
+from training.learner import Learner
 from unscratch.detection.features import CHANNELS
 
 _BATCH = 8
@@ -57,11 +57,12 @@ class Coarse(nn.Module):  # type: ignore[misc]
         super().__init__()
         self.head, self.names = head, list(weights)
 
-    def forward(self, planes: Tensor, pixels: Tensor, *weights: Tensor) -> Tensor:
+    def forward(self, planes: Tensor, pixels: Tensor, *weights: Tensor) -> tuple[Tensor, Tensor]:
         tokens = backbone.tokens(dict(zip(self.names, weights, strict=True)), pixels)
         odds, rough = self.head(planes, tokens)
         # The tokens alone are less often misled by a real print's texture.
-        return odds.lerp(functional.interpolate(rough, scale_factor=4.0, mode="bilinear"), 0.4)
+        rough = functional.interpolate(rough, scale_factor=4.0, mode="bilinear")
+        return odds.lerp(rough, 0.4), tokens
 
 
 def train(store: SceneStore, scenes: int, checkpoint: Path, steps: int) -> None:
@@ -79,12 +80,3 @@ def train(store: SceneStore, scenes: int, checkpoint: Path, steps: int) -> None:
         counted = torch.where(near > 0, counted, -functional.max_pool2d(-weight, 4))
         loss = detection_loss(odds, damaged, weight) + 0.4 * detection_loss(rough, near, counted)
         learner.learn(loss)
-
-
-@torch.no_grad()  # type: ignore[untyped-decorator]
-def write_guides(store: SceneStore, scenes: int, checkpoint: Path) -> None:
-    head = Head().to(memory_format=torch.channels_last).eval()
-    load_average(head, checkpoint)
-    for number in range(scenes):
-        odds, _ = head(*stacked([store.overview(number)[:2]]))
-        store.save_guide(number, odds[0, 0].numpy())

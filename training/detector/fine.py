@@ -1,4 +1,4 @@
-"""The fine network: a U-Net on the first stages of ResNet-18, told what the coarse one saw."""
+"""The fine network: a U-Net on the first stages of ResNet-18."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from training.detector.scene_store import SEED
 from training.layers import Block, doubled, unit
 from training.learner import Learner, fastest_precision
 from training.warm_start import load_exported
-from unscratch.detection.features import CHANNELS, GUIDE_CHANNELS
+from unscratch.detection.features import CHANNELS
 
 PRETRAINED = "timm/resnet18.a1_in1k"
 
@@ -39,7 +39,7 @@ class Encoder(nn.Module):  # type: ignore[misc]
 
 
 class Detector(nn.Module):  # type: ignore[misc]
-    """From `features.network_input` and `guide_input`, their sides multiples of 16, to log odds."""
+    """From `features.network_input`, its sides multiples of 16, to a logit for each pixel."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -53,23 +53,17 @@ class Detector(nn.Module):  # type: ignore[misc]
         self.quarter = unit(64, 32)
         self.half_size = nn.Sequential(unit(32, 32), nn.Conv2d(32, 4, 3, padding=1))
         nn.init.constant_(self.half_size[1].bias, -4)
-        self.guide = nn.Sequential(nn.Conv2d(GUIDE_CHANNELS, 24, 8, 4, 2), nn.ReLU(inplace=True))
-        self.guide_early, self.guide_late = nn.Conv2d(24, 64, 1), nn.Conv2d(24, 32, 1)
-        self.guide_directly = nn.Parameter(torch.tensor(1.5))
-        for layer in (self.guide_early, self.guide_late):
-            nn.init.zeros_(layer.weight)
-            nn.init.zeros_(layer.bias)
 
-    def forward(self, planes: Tensor, guide: Tensor) -> Tensor:
-        fine, advice = self.fine(planes), self.guide(guide)
+    def forward(self, planes: Tensor) -> tuple[Tensor, Tensor]:
+        """The logits; and an embedding at an eighth of the size, by which finds are judged."""
+        fine = self.fine(planes)
         stem = self.encoder.bn1(self.encoder.conv1(planes[:, :3])).relu_()
         quarter = functional.max_pool2d(stem, 3, 2, 1) + self.fine_to_quarter(fine)
-        quarter = self.encoder.layer1(quarter + self.guide_early(advice))
+        quarter = self.encoder.layer1(quarter)
         eighth = self.encoder.layer2(quarter)
         eighth = self.eighth(eighth + doubled(self.context(eighth)))
-        quarter = self.quarter(quarter + doubled(eighth)) + self.guide_late(advice)
-        odds = functional.pixel_shuffle(self.half_size(fine + doubled(quarter)), 2)
-        return odds + self.guide_directly * guide[:, :1] * guide[:, 1:].sqrt()
+        quarter = self.quarter(quarter + doubled(eighth))
+        return functional.pixel_shuffle(self.half_size(fine + doubled(quarter)), 2), eighth
 
 
 def train(samples: FineSamples, checkpoint: Path, steps: int, start: Path | None) -> None:
@@ -79,19 +73,18 @@ def train(samples: FineSamples, checkpoint: Path, steps: int, start: Path | None
     if start is None:
         detector.encoder.load_pretrained()
     else:
-        typical = zip(*(samples.batch(step)[:2] for step in range(6)), strict=True)
-        load_exported(detector, start, *(torch.cat(each) for each in typical))
+        load_exported(detector, start, torch.cat([samples.batch(step)[0] for step in range(6)]))
     # The first layer is the dearest to train, and has the least to learn.
     detector.encoder.conv1.requires_grad_(False)
     detector.encoder.bn1.requires_grad_(False)
     learner = Learner(detector, _rate_of, checkpoint, steps)
     compiled = torch.compile(detector, dynamic=False)
     for step in range(learner.step, steps):
-        planes, guide, damaged, weight = samples.batch(step)
+        planes, damaged, weight = samples.batch(step)
         with fastest_precision():
-            odds = compiled(planes, guide)
-        learner.learn(detection_loss(odds.float(), damaged, weight))
+            logits, _ = compiled(planes)
+        learner.learn(detection_loss(logits.float(), damaged, weight))
 
 
 def _rate_of(name: str) -> float:
-    return 4e-3 if name.startswith("guide") else 7e-4 if name.startswith("encoder") else 1.4e-3
+    return 7e-4 if name.startswith("encoder") else 1.4e-3

@@ -68,6 +68,27 @@ def dust(rng: Random, size: int, scale: float) -> Floats:
     return canvas.opacity()
 
 
+def spots(rng: Random, size: int, scale: float) -> Floats:
+    """A few smooth, rounded specks, as drops and bubbles leave."""
+    canvas = Canvas(size)
+    angles = np.linspace(0, 2 * math.pi, 20, endpoint=False)
+    for centre in rng.uniform(0, size, (how_many(rng, size, 4), 2)):
+        radius, stretch = min(scale * spread(rng, 0.7, 4), 9), spread(rng, 1, 1.8)
+        outline = radius * (np.cos(angles) * stretch + 1j * np.sin(angles) / stretch)
+        outline = outline * np.exp(1j * rng.uniform(0, math.pi))
+        canvas.fill(np.stack([outline.real, outline.imag], 1) + centre, rng.uniform(0.7, 1.6))
+    return canvas.opacity()
+
+
+def grit(rng: Random, size: int, scale: float) -> Floats:
+    """Many specks of about a pixel, as dust looks on a scan of low resolution."""
+    canvas = Canvas(size)
+    for centre in rng.uniform(0, size, (how_many(rng, size, 8) * rng.integers(2, 9), 2)):
+        radius = scale * (0.25 + rng.exponential(0.25))
+        canvas.fill(blob(rng, centre, radius), rng.uniform(0.5, 1.5))
+    return canvas.opacity()
+
+
 def hairs(rng: Random, size: int, scale: float) -> Floats:
     canvas = Canvas(size)
     for _ in range(how_many(rng, size, 4)):
@@ -97,6 +118,20 @@ def scuffs(rng: Random, size: int, scale: float) -> Floats:
         fade = np.sin(np.linspace(0.2, 3, 12)) ** rng.uniform(0, 1) + 0.15 * wobble(rng, 12, 2)
         widths = np.full(12, scale * spread(rng, 0.5, 1.6))
         canvas.stroke(path, widths, rng.uniform(0.3, 1.1) * fade)
+    return canvas.opacity()
+
+
+def dashes(rng: Random, size: int, scale: float) -> Floats:
+    """Hairline scratches along the film's length, broken where the grit that made them skipped."""
+    canvas = Canvas(size)
+    heading = _film_direction(rng)
+    for _ in range(how_many(rng, size, 8) * rng.integers(1, 4)):
+        count = int(spread(rng, 4, 90))
+        path = walk(rng.uniform(0, size, 2), np.full(count, heading + rng.normal(0, 0.008)), 1.3)
+        fade = np.sin(np.linspace(0.3, 2.9, count)) ** rng.uniform(0, 0.8)
+        flicker = rng.uniform(0, 0.45) * wobble(rng, count, spread(rng, 1.5, 12))
+        widths = np.full(count, scale * spread(rng, 0.45, 1.3))
+        canvas.stroke(path, widths, (rng.uniform(0.45, 1.3) + flicker) * fade)
     return canvas.opacity()
 
 

@@ -21,9 +21,19 @@ LOOKALIKES = (
     (lookalikes.stars, 0.01),
     (lookalikes.frame_edge, 0.05),
 )
-MARKS = (marks.dust, marks.hairs, marks.scuffs, marks.scratches, marks.cracks)
-ON_FILM = (0.38, 0.23, 0.19, 0.17, 0.03)
-ON_PRINTS = (0.3, 0.17, 0.04, 0.09, 0.4)
+# Each kind of mark, and how often it is drawn on film and on prints.
+_SHARES = {
+    marks.dust: (0.22, 0.22),
+    marks.spots: (0.14, 0.08),
+    marks.grit: (0.13, 0.05),
+    marks.hairs: (0.15, 0.15),
+    marks.scuffs: (0.08, 0.03),
+    marks.dashes: (0.14, 0.02),
+    marks.scratches: (0.12, 0.08),
+    marks.cracks: (0.02, 0.37),
+}
+MARKS = tuple(_SHARES)
+ON_FILM, ON_PRINTS = zip(*_SHARES.values(), strict=True)
 
 
 class Sample(NamedTuple):
@@ -52,9 +62,9 @@ def sample(
             clean = add(rng, clean).clip(0, 255)
     if side < size:
         clean = cv2.resize(clean, (size, size), interpolation=cv2.INTER_CUBIC).clip(0, 255)
-    is_sharp = rng.random() < (0.3 if is_large else 0.72)
+    is_sharp = rng.random() < (0.5 if is_large else 0.75)
     scale = spread(rng, 0.8, 1.4) if is_sharp else spread(rng, 1.4, 3.5)
-    softness = rng.uniform(0.2, 0.65) * scale if rng.random() < 0.85 else 0
+    softness = rng.uniform(0.2, 0.65) * scale if rng.random() < 0.8 else 0
     # The scanner blurs picture and damage alike, and the camera's lens only the picture.
     lens = spread(rng, 0.4, 1.6) if rng.random() < 0.45 else 0
     is_dust_out_of_focus = rng.random() < 0.25
@@ -84,7 +94,7 @@ def sample(
             swell = 1.5 if is_dust_out_of_focus and draw is marks.dust else 1
             opacity = blurred(draw(rng, size, swell * scale), swell * softness)
             bright = is_bright != (rng.random() < 0.06)
-            scan = _overlaid(rng, scan, opacity, bright, is_print, draw is marks.cracks)
+            scan = overlaid(rng, scan, opacity, bright, is_print, draw is marks.cracks)
     if toning == "all":
         clean, scan = _toned(rng, clean, scan)
     return scanned(rng, clean, scan)
@@ -97,7 +107,7 @@ def _toned(rng: Random, *pictures: Floats) -> list[Floats]:
     return [np.asarray(cv2.LUT(as_bytes(each), tables), np.float32) for each in pictures]
 
 
-def _overlaid(
+def overlaid(
     rng: Random, picture: Floats, opacity: Floats, bright: bool, is_print: bool, is_crack: bool
 ) -> Floats:
     strength = min(1.0, rng.uniform(0.6 if is_crack else 0.35, 1.3))

@@ -14,7 +14,7 @@ from training.detector.chance import Random
 from training.detector.crops import Crops
 from training.detector.samples import Sample, grain
 from training.detector.scenes import Scene, scene
-from unscratch.arrays import Box, Floats
+from unscratch.arrays import Box
 from unscratch.detection.features import Bytes, backbone_input, network_input, residual, resized
 
 SEED = 0
@@ -72,12 +72,12 @@ class SceneStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def fill(self, photos: Path, weights: Mapping[str, Tensor], numbers: Iterable[int]) -> None:
+    def fill(self, photos: Path, numbers: Iterable[int]) -> None:
         """Make those of the scenes that are not there yet."""
         self.folder.mkdir(parents=True, exist_ok=True)
         crops = Crops(photos, held_out=False)
         for number in numbers:
-            if self._path(number, "tokens").exists():
+            if self._path(number, "overview").exists():
                 continue
             made = scene(np.random.default_rng([SEED, 0, number]), crops, photos)
             scan, clean, damaged, weight = made.sample
@@ -85,12 +85,17 @@ class SceneStore:
             packed = np.dstack([scan, clean, *(each.round().astype(np.uint8) for each in planes)])
             np.save(self._path(number, "scene"), packed)
             overview = resized(scan, (SCENE_SIDE, SCENE_SIDE))
-            np.save(self._path(number, "overview"), _labelled(overview, made.sample))
-            with torch.no_grad():
-                tokens = backbone.tokens(weights, torch.from_numpy(backbone_input(overview))[None])
-            partial = self._path(number, "partial")
-            np.save(partial, tokens[0].permute(1, 2, 0).half().contiguous().numpy())
-            partial.replace(self._path(number, "tokens"))
+            self._save(number, "overview", _labelled(overview, made.sample))
+
+    def add_tokens(self, weights: Mapping[str, Tensor], numbers: Iterable[int]) -> None:
+        """Work out the backbone's features for those of the scenes that lack them."""
+        for number in numbers:
+            if not self._path(number, "tokens").exists():
+                overview = np.ascontiguousarray(np.load(self._path(number, "overview"))[..., :3])
+                pixels = torch.from_numpy(backbone_input(overview))[None]
+                with torch.no_grad():
+                    tokens = backbone.tokens(weights, pixels)[0].permute(1, 2, 0)
+                self._save(number, "tokens", tokens.half().contiguous().numpy())
 
     def scene(self, number: int) -> StoredScene:
         return StoredScene(np.asarray(np.load(self._path(number, "scene"), mmap_mode="r")))
@@ -103,12 +108,10 @@ class SceneStore:
         damaged, weight = (torch.from_numpy(packed[None, ..., each]).float() for each in (3, 4))
         return planes, tokens, damaged, weight / _WEIGHT_STEPS
 
-    def guide(self, number: int) -> Floats:
-        """The coarse network's log odds for a scene's overview."""
-        return np.asarray(np.load(self._path(number, "guide")), np.float32)
-
-    def save_guide(self, number: int, odds: Floats) -> None:
-        np.save(self._path(number, "guide"), odds.astype(np.float16))
+    def _save(self, number: int, part: str, array: NDArray[np.generic]) -> None:
+        """Whole or not at all, since its presence says that a scene is done."""
+        np.save(partial := self._path(number, "partial"), array)
+        partial.replace(self._path(number, part))
 
     def _path(self, number: int, part: str) -> Path:
         return self.folder / f"{number:05}-{part}.npy"

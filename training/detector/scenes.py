@@ -55,7 +55,7 @@ def scene(rng: Random, crops: Crops, folder: Path) -> Scene:
     picture = blurred(picture, size / 256 * spread(rng, 0.1, 0.55 if is_modern else 1.3))
     white = np.full(3, 250, np.float32)
     if not is_modern:
-        picture, white = _aged(rng, picture)
+        picture, white = aged(rng, picture)
     if rng.random() < (0.1 if is_modern else 0.3):
         picture = print_lookalikes.border(rng, picture, white)
     if not is_modern and rng.random() < 0.15:
@@ -102,7 +102,7 @@ def _photo(rng: Random, crops: Crops, size: int) -> Floats:
     return np.asarray(cv2.LUT(np.ascontiguousarray(piece), curve.astype(np.float32)))
 
 
-def _aged(rng: Random, picture: Floats) -> tuple[Floats, Floats]:
+def aged(rng: Random, picture: Floats) -> tuple[Floats, Floats]:
     """Monochrome or faded, toned and unevenly bleached; and the colour of its highlights."""
     mix = np.tile(rng.dirichlet([3, 4, 3]), (3, 1))
     mix += (rng.random() < 0.2) * rng.uniform(0.2, 0.9) * (np.eye(3) - mix)

@@ -1,4 +1,4 @@
-"""The proposal network: a very small one that says where on a large scan the fine one must look."""
+"""The screening network: a very small one that says where on a large scan to look closely."""
 
 from collections import deque
 from pathlib import Path
@@ -13,19 +13,20 @@ from training.detector.samples import sample
 from training.detector.scene_store import SEED, stacked
 from training.layers import Block, doubled, unit
 from training.learner import Learner
-from unscratch.detection.features import PROPOSAL_CHANNELS, PROPOSAL_STRIDE, proposal_input
+from training.warm_start import load_exported
+from unscratch.detection.features import SCREENING_CHANNELS, SCREENING_STRIDE, screening_input
 
 _SIDE, _BATCH = 128, 12
 _NEW_PER_STEP, _KEPT = 3, 3000  # A sample costs more to make than to learn from.
 _MISS_COST = 3
 
 
-class Proposer(nn.Module):  # type: ignore[misc]
-    """From `features.proposal_input`, its sides multiples of 8, to log odds for blocks of 4×4."""
+class Screener(nn.Module):  # type: ignore[misc]
+    """From `features.screening_input`, its sides multiples of 8, to log odds for blocks of 4×4."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.quarter = nn.Sequential(unit(PROPOSAL_CHANNELS, 16, 4, 2), unit(16, 32, 3, 2))
+        self.quarter = nn.Sequential(unit(SCREENING_CHANNELS, 16, 4, 2), unit(16, 32, 3, 2))
         self.eighth = nn.Sequential(unit(32, 48, 3, 2), Block(48, 48), unit(48, 32, 1))
         self.out = nn.Sequential(unit(32, 16), nn.Conv2d(16, 1, 1))
         nn.init.constant_(self.out[1].bias, -3)
@@ -38,17 +39,21 @@ class Proposer(nn.Module):  # type: ignore[misc]
 def _example(rng: np.random.Generator, crops: Crops) -> tuple[Tensor, ...]:
     scan, _, damaged, weight = sample(rng, crops, _SIDE, clean_share=0.3, is_large=True)
     maps = torch.from_numpy(np.stack([damaged, weight == 0])).float()
-    blocks, is_too_faint = functional.max_pool2d(maps, PROPOSAL_STRIDE).split(1)
+    blocks, is_too_faint = functional.max_pool2d(maps, SCREENING_STRIDE).split(1)
     # A speck counts for more than its few blocks.
     worth = _MISS_COST / (0.3 + 2 * functional.avg_pool2d(blocks, 5, 1, 2))
     weights = torch.where(blocks > 0, worth, 1 - is_too_faint)
-    return torch.from_numpy(proposal_input(scan)), blocks, weights
+    return torch.from_numpy(screening_input(scan)), blocks, weights
 
 
-def train(crops: Crops, checkpoint: Path, steps: int) -> None:
+def train(crops: Crops, checkpoint: Path, steps: int, start: Path | None = None) -> None:
+    """`start` is an exported screening network to go on from."""
     torch.manual_seed(SEED)
-    network = Proposer().to(memory_format=torch.channels_last)
-    learner = Learner(network, lambda name: 6e-3, checkpoint, steps)
+    network = Screener().to(memory_format=torch.channels_last)
+    if start is not None:
+        rng = np.random.default_rng(SEED)
+        load_exported(network, start, stacked([_example(rng, crops) for _ in range(48)])[0])
+    learner = Learner(network, lambda name: 3e-3, checkpoint, steps)
     kept: deque[tuple[Tensor, ...]] = deque(maxlen=_KEPT)
     for step in range(learner.step, steps):
         rng = np.random.default_rng([SEED, step])

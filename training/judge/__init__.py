@@ -1,0 +1,1 @@
+"""Fits the judge, which tells damage from picture among the finds."""
