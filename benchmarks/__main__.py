@@ -29,7 +29,7 @@ SECTIONS = (
 )
 PAGE = ROOT / "docs" / "benchmarks.md"
 # The sets that `benchmarks.datasets` does not fetch, by the section that needs them.
-UNFETCHED = {"detection": ("film", "intact", "overlays", "prints")}
+UNFETCHED = {"detection": ("film", "intact", "lookalikes", "overlays", "prints")}
 INTRODUCTION = """# Benchmarks
 
 ```sh
@@ -46,7 +46,7 @@ Some data cannot be fetched. A section that lacks a set is skipped, and keeps it
 | Rows | Need | Without it |
 | --- | --- | --- |
 | All on Kodak with its masks of scratches and blots | Our masks, which are unpublished | Masks of the same kind and area are generated. Compare the methods with each other, not with this page. |
-| Finding damage: the 24 prints, the ten old photos | `prints`, with our model-labelled points, and `intact`; most of the photos state no licence | Skipped |
+| Finding damage: the 24 prints, the old photos | `prints`, with our model-labelled points, `lookalikes` and `intact`; most of the photos state no licence | Skipped |
 | Finding damage: film, overlays and cost. Every kind of hole: grain | `film`, from daniela997/FilmDamageSimulator, and `overlays`, from wushunshun/SynOld; public, but not pinned | Skipped |
 
 Times are on the wall clock, with kernels already compiled, unless a section says otherwise.

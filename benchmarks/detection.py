@@ -4,16 +4,18 @@ import json
 import time
 import tracemalloc
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from typing import Any
-from unittest import mock
 
 import cv2
 import numpy as np
+from scipy import ndimage
 
 import unscratch
 from benchmarks.harness import DATA, kodak, picture, psnr, table, timed
+from benchmarks.held_out import out_of_fold, without_large_model
+from benchmarks.postcard import LEAST_LEVELS, LEAST_PIXELS, POSTCARD_SIDE, visible_changes
+from benchmarks.speed import specked
 from unscratch.arrays import Mask, Pixels
 from unscratch.detection import backbone
 from unscratch.detection.api import survey
@@ -26,12 +28,7 @@ LARGE_SHAPES = ((850, 1180), (2800, 4200))
 GRAIN = 6
 ENLARGED_SIDE, ENLARGED_NOISE = 3000, 3
 FOUND_WITHIN, HARMED_WITHIN = 2, 1  # Pixels of the picture as it was labelled.
-
-
-@contextmanager
-def _without_large_model() -> Iterator[None]:
-    with mock.patch.object(backbone, "weights", side_effect=backbone.Unavailable("is off")):
-        yield
+LEAST_COVER = 0.3  # Of a speck with its faint rim, which is about as large as its core.
 
 
 def _enlarged(pixels: Pixels) -> Pixels:
@@ -43,42 +40,88 @@ def _enlarged(pixels: Pixels) -> Pixels:
     return np.asarray((large + ENLARGED_NOISE * noise).clip(0, 255).round(), np.uint8)
 
 
+def _hits(mask: Mask, points: Any) -> Iterator[tuple[str, bool]]:
+    """The kind of each labelled point, and whether the mask covers it."""
+    shares = cv2.resize(mask.astype(np.float32), points["size"], interpolation=cv2.INTER_AREA)
+    covered = shares > 0.25
+    for x, y, kind in points["damage"] + [(x, y, "intact") for x, y in points["picture"]]:
+        reach = HARMED_WITHIN if kind == "intact" else FOUND_WITHIN
+        near = covered[max(y - reach, 0) : y + reach + 1, max(x - reach, 0) : x + reach + 1]
+        yield kind, bool(near.any())
+
+
 def _print_scores(surveys: dict[str, Survey], labels: Any, sensitivity: float) -> list[str]:
     hits: dict[str, list[bool]] = defaultdict(list)
+    proposals = []
     for name, found in surveys.items():
-        mask = found.mask(sensitivity).astype(np.float32)
-        covered = cv2.resize(mask, labels[name]["size"], interpolation=cv2.INTER_AREA) > 0.25
-        intact = [(x, y, "intact") for x, y in labels[name]["picture"]]
-        for x, y, kind in labels[name]["damage"] + intact:
-            reach = HARMED_WITHIN if kind == "intact" else FOUND_WITHIN
-            near = covered[max(y - reach, 0) : y + reach + 1, max(x - reach, 0) : x + reach + 1]
+        mask, proposed = found.mask(sensitivity), found.proposed(sensitivity)
+        for kind, is_hit in _hits(mask, labels[name]):
             for group in [kind] if kind == "intact" else [kind, "damage", name]:
-                hits[group].append(bool(near.any()))
+                hits[group].append(is_hit)
+        either = _hits(mask | proposed, labels[name])
+        hits["either"] += [is_hit for kind, is_hit in either if kind != "intact"]
+        proposals.append(cv2.connectedComponents(proposed.view(np.uint8))[0] - 1)
     shares = {group: 100 * float(np.mean(each)) for group, each in hits.items()}
-    kinds = ", ".join(f"{shares[kind]:.0f}" for kind in ("crack", "speck", "loss", "stain"))
-    worst, poor = min(shares[name] for name in surveys), sum(shares[name] < 70 for name in surveys)
-    return [f"{shares['damage']:.1f}", f"{shares['intact']:.1f}", kinds, f"{worst:.0f}", str(poor)]
+    return [
+        *(f"{shares[group]:.1f}" for group in ("damage", "intact", "either")),
+        f"{np.mean(proposals):.1f}",
+        ", ".join(f"{shares[kind]:.0f}" for kind in ("crack", "speck", "loss", "stain")),
+        f"{min(shares[name] for name in surveys):.0f}",
+    ]
+
+
+def _held_out_survey(name: str, pixels: Pixels) -> Survey:
+    with out_of_fold(name):
+        return survey(pixels)
 
 
 def _prints() -> str:
     labels = json.loads((DATA / "prints/points.json").read_text())
-    prints = {name: picture(f"prints/{name}.png") for name in labels}
-    surveys = {name: survey(each) for name, each in prints.items()}
-    enlarged = {name: survey(_enlarged(each)) for name, each in prints.items()}
-    with _without_large_model():
-        offline = {name: survey(each) for name, each in prints.items()}
-    cases = [(f"Sensitivity {each}", surveys, each) for each in SENSITIVITIES]
-    cases.append((f"0.5, enlarged to {ENLARGED_SIDE:,} px, with noise", enlarged, 0.5))
-    cases.append(("0.5, without the large model", offline, 0.5))
-    header = ("", "% found", "% harmed", "Cracks, specks, losses, stains", "Worst print, %")
+
+    def surveys(prepare: Callable[[Pixels], Pixels] = lambda pixels: pixels) -> dict[str, Survey]:
+        paths = {name: f"prints/{name}.png" for name in labels}
+        return {name: _held_out_survey(p, prepare(picture(p))) for name, p in paths.items()}
+
+    plain = surveys()
+    cases = [(f"Sensitivity {each}", plain, each) for each in SENSITIVITIES]
+    cases.append((f"0.5, enlarged to {ENLARGED_SIDE:,} px, with noise", surveys(_enlarged), 0.5))
+    with without_large_model():
+        cases.append(("0.5, without the large model", surveys(), 0.5))
+    header = ("", "% repaired", "% harmed", "% repaired or proposed", "Proposals a print")
     rows = [(name, *_print_scores(found, labels, each)) for name, found, each in cases]
-    return table((*header, "Prints under 70 %"), rows)
+    return table((*header, "Cracks, specks, losses, stains", "Worst print, %"), rows)
+
+
+def _erasures() -> str:
+    def counts() -> list[str]:
+        changes = []
+        for name in _names("lookalikes"):
+            with out_of_fold(name):
+                photo = picture(name)
+                changes.append(visible_changes(photo, unscratch.restore(photo).image))
+        return [str(sum(changes)), f"{np.count_nonzero(changes)} of {len(changes)}"]
+
+    rows = [["With the large model", *counts()]]
+    with without_large_model():
+        rows.append(["Without it", *counts()])
+    return table(("", "Visible changes", "Photos changed"), rows)
+
+
+def _names(folder: str) -> list[str]:
+    return [f"{folder}/{path.name}" for path in sorted((DATA / folder).glob("*.jpg"))]
+
+
+def _specks() -> str:
+    _, scan, truth = specked()
+    numbers, count = ndimage.label(truth, np.ones((3, 3)))
+    covered = ndimage.mean(unscratch.detect(scan), numbers, np.arange(1, count + 1))
+    return f"{np.count_nonzero(covered > LEAST_COVER)} of {count}"
 
 
 def _gains(damaged: Pixels, clean: Pixels) -> list[float]:
     """Of `restore`, of inpainting all that is found, and of `restore` without the large model."""
     repairs = [unscratch.restore(damaged).image, unscratch.inpaint(damaged, survey(damaged).mask())]
-    with _without_large_model():
+    with without_large_model():
         repairs.append(unscratch.restore(damaged).image)
     return [psnr(each, clean) - psnr(damaged, clean) for each in repairs]
 
@@ -90,7 +133,7 @@ def _repairs() -> str:
         )
         for name in "ab"
     }
-    pairs = (picture(f"overlays/{path.name}") for path in sorted(DATA.glob("overlays/*.jpg")))
+    pairs = map(picture, _names("overlays"))
     overlays = np.array([_gains(*np.hsplit(pair, 2)) for pair in pairs])
     gains |= {"overlays, mean": overlays.mean(axis=0), "overlays, worst": overlays.min(axis=0)}
     rows = [(name, *(f"{each:+.2f}" for each in row)) for name, row in gains.items()]
@@ -99,9 +142,9 @@ def _repairs() -> str:
 
 
 def _clean(photos: list[Pixels]) -> str:
-    intact = [picture(f"intact/{path.name}") for path in sorted(DATA.glob("intact/*.jpg"))]
-    groups = {"Kodak": [*map(survey, photos)], "intact": [*map(survey, intact)]}
-    with _without_large_model():
+    intact = [_held_out_survey(name, picture(name)) for name in _names("intact")]
+    groups = {"Kodak": [*map(survey, photos)], "intact": intact}
+    with without_large_model():
         groups["Kodak, without the large model"] = [*map(survey, photos)]
     rows = []
     for name, surveys in groups.items():
@@ -153,30 +196,39 @@ def measure() -> str:
     backbone.weights()  # The figures would be wrong without them.
     photos = [clean for clean, _ in kodak()]
     return f"""
-None of these pictures was trained on. But the synthetic damage was designed, and the thresholds
-were chosen, with them in view, so the scores are not blind.
+The judge of finds was fitted on the prints, the look-alikes and the old photos below, so each of
+them is scored out of fold: by the one of its five members that never saw that photo. The three
+thresholds were fitted on all folds' held-out logits. Nothing was fitted on film, overlays, Kodak or
+the specks, but the synthetic damage was designed with them in view.
 
-24 real damaged prints, with model-labelled points: 438 on damage, which count as found within
+24 real damaged prints, with model-labelled points: 438 on damage, which count as repaired within
 {FOUND_WITHIN} px of the mask, and 418 on intact look-alikes, which count as harmed
-within {HARMED_WITHIN} px. The target is 92 % found and 1 % harmed, with no print under 70 %.
+within {HARMED_WITHIN} px.
 
 {_prints()}
 
+Nine intact photos full of ropes, wires, lace and lettering, restored in one click. A change is
+visible if it covers {LEAST_PIXELS} pixels by over {LEAST_LEVELS} levels at the size of a
+postcard, {POSTCARD_SIDE}², away from the edges. About three are true flaws.
+
+{_erasures()}
+
 Decibels of whole-frame PSNR gained: on real film towards an expert's restoration (Ivanova,
 Williamson and Henderson, 2023), and on 13 photos under others' synthetic scratches towards the
-clean ones. The targets are +4.0, +5.5, +3.5 and no worse than −0.3.
+clean ones.
 
 {_repairs()}
 
 Clean Kodak photos, where all that is flagged is a false alarm, and ten old photos with little
-damage. The targets are under 0.02 % and 0.1 %.
+damage.
 
 {_clean(photos)}
 
+Of the specks on [the 12 MP scan](#a-whole-scan), {_specks()} are found.
 With grain of σ = {GRAIN} and a transport scratch 1 px wide and 1.3 σ deep added to each Kodak
 photo, more than half of the scratch is found in {_transport_scratches(photos)}.
 
-Cost, on film/b resized. The targets for the search are 2 s at 1 MP, and 1 s per megapixel at 12.
+Cost, on film/b resized.
 The arrays exclude the scan itself and the networks' layers, which are of one tile for each thread.
 
 {_cost()}
