@@ -23,6 +23,7 @@ _SHARES = {
     "large film": (240, 0.06),
     "spotted film": (300, 0.08),
     "print": (50, 0.07),
+    "plain": (12, 0.2),
     "detail": (25, 0.15),
 }
 _OBJECT_WEIGHT = 2.5  # Real objects that look like damage are the rarest lesson, and the dearest.

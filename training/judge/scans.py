@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from training.detector import marks, samples
-from training.detector.chance import Random, blurred, spread
+from training.detector.chance import Random, blurred, mottle, spread
 from training.detector.crops import Crops, varied
 from training.detector.lookalikes import paint
 from training.detector.samples import Sample
@@ -17,7 +17,7 @@ from unscratch.arrays import Floats
 from unscratch.detection.features import Bytes, as_bytes, resized
 
 Draw = Callable[[Random, int, float], Floats]
-KINDS = ("clean", "film", "large film", "spotted film", "print", "detail")
+KINDS = ("clean", "film", "large film", "spotted film", "print", "detail", "plain")
 _PATCH = 256  # Marks are drawn on squares of this side, which are then strewn over the scan.
 
 
@@ -28,6 +28,8 @@ def scan(rng: Random, kind: str, crops: Crops, folder: Path) -> Sample:
     if kind == "detail":  # What the brush snaps in.
         size, is_large = round(spread(rng, 64, 200)), rng.random() < 0.3
         return samples.sample(rng, crops, size, clean_share=0.3, is_large=is_large)
+    if kind == "plain":
+        return _plain(rng)
     groups = [each for each in crops.groups.values() if each]
     group = groups[rng.integers(len(groups))]
     photo = group[rng.integers(len(group))]
@@ -66,6 +68,27 @@ def old_print(rng: Random, crops: Crops) -> Bytes:
     picture = _at_side(photo[:side, :side], spread(rng, 380, 900)).astype(np.float32)
     picture = aged(rng, blurred(picture, spread(rng, 0.3, 1.4)))[0]
     return as_bytes(picture + samples.grain(rng, picture, 6)[0])
+
+
+def _plain(rng: Random) -> Sample:
+    """A sky or a backdrop, which the overview passes over, with a few lone marks."""
+    size = round(spread(rng, 48, 420))
+    ground = rng.uniform(25, 210) + spread(rng, 0.2, 25) * mottle(rng, size, spread(rng, 8, 300))
+    tint = np.exp(rng.normal(0, 0.1, 3) * rng.integers(2))
+    clean = (ground[..., None] * tint).clip(0, 255).astype(np.float32)
+    ink = np.zeros((size, size), np.uint8)
+    for x, y in rng.integers(size, size=(round(spread(rng, 1, 6)), 2)).tolist():
+        shape, width = rng.integers(3), round(spread(rng, 1, 6))
+        if shape == 0:
+            cv2.circle(ink, (x, y), width, 255, -1)
+        elif shape == 1:
+            ink[y : y + width + 1, x : x + width + rng.integers(1, 4)] = 255
+        else:
+            cv2.line(ink, (x, y), rng.integers(size, size=2).tolist(), 255, min(width, 3))
+    opacity = blurred(ink / np.float32(255), rng.uniform(-0.6, 1.2))
+    dirty = paint(clean, opacity, rng.uniform(225, 255) if rng.random() < 0.7 else rng.uniform(0, 30))
+    made = samples.scanned(rng, clean, dirty, most_grain=6)
+    return made._replace(scan=as_bytes(dirty)) if rng.random() < 0.4 else made
 
 
 def _at_side(photo: Bytes, side: float) -> Bytes:

@@ -1,4 +1,4 @@
-"""Every output of the detecting networks is needed: the detector does worse if one is zeroed or negated."""
+"""The detector does worse if any output of any of its networks is zeroed or negated."""
 
 from importlib import resources
 from itertools import pairwise
