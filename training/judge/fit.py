@@ -26,7 +26,7 @@ from unscratch.detection.judge import (
 from unscratch.detection.overview import TOKEN_CHANNELS
 from unscratch.detection.search import EMBEDDING_CHANNELS
 
-_ALONE, _IN_COMPANY = Settings(96, 2400, 0.8), Settings(48, 1400, 0.4)
+_ALONE, _IN_COMPANY = Settings(64, 2400, 0.8), Settings(32, 1400, 0.4)
 _EMBEDDING_DROPOUT, _TOKEN_DROPOUT = 0.15, 0.45
 # Of a real photo's unlabelled finds: how many the built-in judge learns from the large model's,
 # and what each counts beside a labelled one.

@@ -33,7 +33,17 @@ class Settings(NamedTuple):
 
 
 def fitted(rows: Rows, dropout: Floats, settings: Settings, seed: int) -> Ensemble:
-    """An ensemble of one. `dropout` is the share of the time that each input is hidden."""
+    """An ensemble of one. `dropout` is the share of the time that each input is hidden.
+
+    It is the mean of two networks, since one alone depends too much on its seed.
+    """
+    first, second = (_network(rows, dropout, settings, 2 * seed + each) for each in (0, 1))
+    bias = first.output[:, -1:] + second.output[:, -1:]
+    output = np.hstack([first.output[:, :-1], second.output[:, :-1], bias]) / 2
+    return Ensemble(np.concatenate([first.hidden, second.hidden], axis=2), output)
+
+
+def _network(rows: Rows, dropout: Floats, settings: Settings, seed: int) -> Ensemble:
     torch.manual_seed(seed)
     mean, spread = rows.inputs.mean(axis=0), rows.inputs.std(axis=0) + 0.01
     # The inputs that are dropped most are the most numerous, and must not drown the others.
