@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from unscratch.errors import InputError
 from unscratch.files.atomic import check_folder, reason, replacing
+from unscratch.files.paths import is_file
 
 FOLDER_VARIABLE, DOWNLOAD_VARIABLE = "UNSCRATCH_MODELS", "UNSCRATCH_DOWNLOAD"
 
@@ -55,6 +56,12 @@ class ModelFile:
     def located(self) -> Path | None:
         """A copy on this computer whose checksum is right."""
         return next(filter(self._is_intact, self._candidates()), None)
+
+    def seems_present(self) -> bool:
+        """Whether a file of the right name and size is here. It reads nothing, so it is quick."""
+        return any(
+            is_file(path) and path.stat().st_size == self.size for path in self._candidates()
+        )
 
     def fetch_for_workers(self) -> None:
         """Fetch once, so that worker processes do not each try. They will say if it failed."""

@@ -1,7 +1,8 @@
-"""LaMa, from an ONNX file that the user chooses.
+"""LaMa, from the ONNX file that OpenCV publishes, or from another with the same inputs.
 
-As in OpenCV's example for its published model: "image" is 512×512 BGR from 0 to 1, "mask" is 1 in
-the hole, and the output is BGR from 0 to 255.
+"image" is 512×512 RGB from 0 to 1, "mask" is 1 in the hole, and the output is RGB from 0 to 255.
+OpenCV's example passes BGR. But its file derives from Carve's export, which hands the channels
+unswapped to a network that was trained on RGB.
 """
 
 import threading
@@ -15,19 +16,34 @@ import numpy as np
 
 from unscratch.arrays import Mask, Planes
 from unscratch.errors import InputError
+from unscratch.files.models import ModelFile
 from unscratch.inpainters import exemplar
 from unscratch.method import Iterate, Method, Problem
 from unscratch.operators.network import Network
 from unscratch.operators.smooth_fill import doubled, halved
 from unscratch.options import option
 
+MODEL = ModelFile(
+    title="LaMa",
+    repository="opencv/inpainting_lama",
+    revision="aee6d22f0a13e5e35af1c9a1c3afd62841fc6f3f",
+    name="inpainting_lama_2025jan.onnx",
+    local_name="inpainting_lama_2025jan.onnx",
+    sha256="7df918ac3921d3daf0aae1d219776cf0dc4e4935f035af81841b40adcf74fdf2",
+    size=92_591_623,
+)
+
 _SIDE = 512
+_ABSENT = (
+    "The method 'lama' needs its model (93 MB, from huggingface.co): get it with "
+    "'unscratch fetch lama', or with Help ▸ Download LaMa."
+)
 _one_at_a_time = threading.Lock()  # A copy of the model is 200 MB, and uses every core itself.
 
 
 @dataclass(frozen=True)
 class Options:
-    model: str = option("", "The LaMa ONNX file.", is_file=True)
+    model: str = option("", "A LaMa ONNX file to use instead of the downloaded one.", is_file=True)
 
 
 def solve(problem: Problem, options: Options) -> Iterator[Iterate]:
@@ -36,7 +52,7 @@ def solve(problem: Problem, options: Options) -> Iterator[Iterate]:
     while max(missing.shape) > _SIDE:
         shapes.append(missing.shape)
         planes, missing = halved(planes, missing)
-    layout = _predict(planes, missing, Path(options.model).expanduser())
+    layout = _predict(planes, missing, _model_file(options))
 
     def enlarged(small: Planes) -> Planes:
         for shape in reversed(shapes):
@@ -65,11 +81,11 @@ def _predict(planes: Planes, missing: Mask, model: Path) -> Planes:
         with _one_at_a_time:
             network = _network(model, model.stat().st_mtime_ns)
 
-            def filled(bgr: Planes) -> Planes:
-                return network(image=bgr, mask=mask).reshape(3, _SIDE, _SIDE)
+            def filled(rgb: Planes) -> Planes:
+                return network(image=rgb, mask=mask).reshape(3, _SIDE, _SIDE)
 
             if len(image) == 3:
-                output = filled(image[::-1])[::-1]
+                output = filled(image)
             else:
                 output = np.stack([filled(np.stack([grey] * 3)).mean(axis=0) for grey in image])
     except (cv2.error, OSError, ValueError) as error:
@@ -84,12 +100,17 @@ def _network(model: Path, modified: int) -> Network:
     return Network(model.read_bytes)
 
 
+def _model_file(options: Options) -> Path:
+    path = Path(options.model).expanduser() if options.model else MODEL.located()
+    if path is None:
+        raise InputError(_ABSENT)
+    return path
+
+
 def _options_error(options: Options) -> str | None:
+    """The window asks too, so the checksum, which takes time, is left until the model is run."""
     if not options.model:
-        return (
-            "The method 'lama' needs a model: download the ONNX file from "
-            "huggingface.co/opencv/inpainting_lama and give its path as the option 'model'."
-        )
+        return None if MODEL.seems_present() else _ABSENT
     if not Path(options.model).expanduser().is_file():
         return f"The model file '{options.model}' does not exist."
     return None
@@ -97,7 +118,7 @@ def _options_error(options: Options) -> str | None:
 
 METHOD = Method(
     name="lama",
-    summary="A neural network that can invent what a large hole hid. Needs a model file.",
+    summary="A neural network that can invent what a large hole hid. Needs a download.",
     citation="R. Suvorov and others, Resolution-robust large mask inpainting with Fourier "
     "convolutions, WACV, 2022.",
     doi="10.1109/WACV51458.2022.00323",

@@ -1,11 +1,10 @@
-"""Downloading the detector's large model, which the window never does unasked."""
+"""Downloading the detector's large model and LaMa, which the window never does unasked."""
 
 from unscratch.app.gui.actions import Command, always
-from unscratch.app.gui.background import Task
+from unscratch.app.gui.downloads import download, lama_model
 from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.workspace import Workspace
 from unscratch.detection import backbone
-from unscratch.errors import InputError
 from unscratch.files.models import forbid_download
 
 _OFFER = (
@@ -20,18 +19,9 @@ def install(workspace: Workspace) -> None:
     answered = Setting(workspace.preferences.store, "large_model_answered", False)
     activity = workspace.activity
 
-    def fetch(task: Task) -> None:
-        try:
-            backbone.MODEL.fetch(task.report, task.cancelled)
-        except backbone.Unavailable as reason:
-            raise InputError(f"The large model {reason}; try again with {_LATER}.") from reason
-
-    def download() -> None:
+    def accept() -> None:
         answered.set(True)
-        ready = "The large model is ready."
-        activity.start(
-            "Downloading the large model", fetch, lambda _: activity.message_posted.emit(ready)
-        )
+        download(activity, "the Large Model", lambda: backbone.MODEL)
 
     def decline() -> None:
         answered.set(True)
@@ -39,7 +29,7 @@ def install(workspace: Workspace) -> None:
 
     def offer(is_here: bool) -> None:
         if not is_here and workspace.layout.offer.isHidden():
-            workspace.layout.offer.offer(_OFFER, {"Download": download, "Not Now": decline})
+            workspace.layout.offer.offer(_OFFER, {"Download": accept, "Not Now": decline})
 
     def look() -> None:
         if not answered.value:
@@ -47,5 +37,13 @@ def install(workspace: Workspace) -> None:
 
     workspace.document.opened.connect(look)
     workspace.add_commands(
-        "Help", Command("large_model", "&Download the Large Model", download, enabled=always)
+        "Help",
+        Command("large_model", "&Download the Large Model", accept, enabled=always),
+        Command(
+            "download_lama",
+            "Download &LaMa",
+            lambda: download(activity, "LaMa", lama_model),
+            tip="A network that invents what a wide hole hid (93 MB)",
+            enabled=always,
+        ),
     )

@@ -1,10 +1,13 @@
 """The repairs that the user steers: clone and heal, stains, wide holes, and protection."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QPushButton
 
 from unscratch.app.gui.actions import Command
+from unscratch.app.gui.dialogs import questions
+from unscratch.app.gui.downloads import download, lama_model
 from unscratch.app.gui.panels.clone_panel import ClonePanel
 from unscratch.app.gui.tools.clone import Clone
 from unscratch.app.gui.tools.protect import FindWithin, Protect
@@ -13,6 +16,11 @@ from unscratch.app.gui.tools.steer import Steer
 from unscratch.app.gui.widgets.controls import row
 from unscratch.app.gui.widgets.labelled_slider import LabelledSlider
 from unscratch.app.gui.workspace import Workspace
+
+_LAMA_OFFER = (
+    "LaMa is a network that invents what a hole hid. Unscratch downloads it once (93 MB) from "
+    "huggingface.co. Your photos never leave this computer."
+)
 
 
 def install(workspace: Workspace) -> ClonePanel:
@@ -69,14 +77,25 @@ def _add_steer_options(workspace: Workspace, tool: Steer) -> None:
         workspace.choose_tool("steer")
         tool.vary()
 
+    def invent() -> None:
+        workspace.choose_tool("steer")
+        if (chosen := tool.chosen_fill()) is not None:
+            _with_lama(workspace, lambda: tool.invent(chosen))
+
     def set_mode(index: int) -> None:
         tool.draws_guides = index == 0
         workspace.refresh()
 
     tip = "Fill the chosen hole, or the newest, in another way"
+    lama_tip = "Let a network make up what the chosen hole, or the newest, hid"
     workspace.add_commands(
-        "Repair", Command("vary", "Another &Variation", vary, keys="Shift+G", tip=tip)
+        "Repair",
+        Command("vary", "Another &Variation", vary, keys="Shift+G", tip=tip),
+        Command("invent", "&Invent with LaMa", invent, tip=lama_tip),
     )
+    lama = QPushButton("Invent with LaMa")
+    lama.setToolTip(workspace.commands["invent"].toolTip())
+    lama.clicked.connect(invent)
     mode = QComboBox()
     another, clear = QPushButton("Another Variation"), QPushButton("Clear Steering")
     mode.addItems(["Draw a guide line", "Paint where to copy from"])
@@ -86,7 +105,20 @@ def _add_steer_options(workspace: Workspace, tool: Steer) -> None:
     another.clicked.connect(tool.vary)
     clear.setToolTip("Forget this fill's guides and sample area")
     clear.clicked.connect(tool.reset)
-    workspace.tool_options.add_group("steer", row(mode, another, clear))
+    workspace.tool_options.add_group("steer", row(mode, another, lama, clear))
+
+
+def _with_lama(workspace: Workspace, then: Callable[[], None]) -> None:
+    """Ask first, if the model is not here. A banner could wait unseen behind another offer."""
+    activity = workspace.activity
+
+    def go_on(is_here: bool) -> None:
+        if is_here:
+            then()
+        elif questions.choose(workspace.canvas, "Download LaMa?", _LAMA_OFFER, "Download"):
+            download(activity, "LaMa", lama_model, then)
+
+    activity.start("", lambda task: lama_model().located() is not None, go_on)
 
 
 def _add_protect_options(workspace: Workspace) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -43,7 +44,7 @@ class Steer(Brush):
     @property
     def hint(self) -> str:
         if self.draws_guides:
-            return "Draw along an edge, through the hole and beyond. Shift keeps the line straight."
+            return "Draw along an edge or a curve, through the hole and beyond. Shift for straight."
         return "Paint the area that the fill may copy from. Hold Alt to take it off."
 
     @property
@@ -69,6 +70,24 @@ class Steer(Brush):
 
     def reset(self) -> None:
         self._steer("Clear Steering", lambda now: Steering())
+
+    def invent(self, chosen: Repair) -> None:
+        """Fill it with LaMa, unless it has gone or changed while the model was downloaded."""
+        for repair in self._fills():
+            if repair.mask is chosen.mask and repair.recipe:
+                recipe = replace(repair.recipe, method="lama", options={})
+                self.live.choose(repair)
+                self.live.change("Invent with LaMa", partial(replace, recipe=recipe, steering=None))
+                self.live.flush()
+
+    def chosen_fill(self) -> Repair | None:
+        """It chooses the newest if need be, and tells the user if there is none."""
+        fills = self._fills()
+        if self.live.repair not in fills:
+            self.live.choose(next(iter(fills), None))
+        if not fills:
+            self.editor.activity.message_posted.emit(_NO_FILL)
+        return self.live.repair
 
     def press(self, pointer: Pointer) -> None:
         if self.draws_guides:
@@ -134,11 +153,7 @@ class Steer(Brush):
         ]
 
     def _steer(self, name: str, change: Callable[[Steering], Steering]) -> None:
-        fills = self._fills()
-        if self.live.repair not in fills:
-            self.live.choose(next(iter(fills), None))
-        if not fills:
-            self.editor.activity.message_posted.emit(_NO_FILL)
+        if self.chosen_fill() is None:
             return
         steering = change(self.steering)
         self.live.change(name, lambda repair: replace(repair, steering=steering))

@@ -1,9 +1,13 @@
+import hashlib
+from dataclasses import replace
+
 import numpy as np
 import onnx
 import pytest
 from onnx import TensorProto, helper, numpy_helper
 
 import unscratch
+from unscratch.inpainters import lama
 
 
 @pytest.fixture
@@ -59,14 +63,14 @@ def model(tmp_path):
         "tiny",
         [planes("image", 3), planes("mask", 1)],
         [planes("output", 3)],
-        [constant("one", 1), constant("white", 255), constant("blue", [30 / 255, 0, 0])],
+        [constant("one", 1), constant("white", 255), constant("blue", [0, 0, 30 / 255])],
     )
     path = tmp_path / "tiny lamá.onnx"
     onnx.save(helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)]), path)
     return path
 
 
-def test_lama_gets_bgr_from_zero_to_one(model, hole):
+def test_lama_gets_rgb_from_zero_to_one(model, hole):
     flat = np.full((160, 160, 3), (255, 120, 60), np.uint8)
     result = unscratch.inpaint(flat, hole, "lama", model=model)
     assert np.array_equal(np.unique(result[hole], axis=0), [[255, 120, 90]])
@@ -87,7 +91,39 @@ def test_a_crop_that_had_to_shrink_keeps_lamas_colour_and_regains_detail(model):
     assert fill[..., 0].std() > 8
 
 
-def test_lama_says_what_is_wrong_with_its_file(tmp_path, hole):
+@pytest.fixture
+def published(model, tmp_path, monkeypatch):
+    """The tiny model stands for the published one, on a hub that notes what it is asked for."""
+    content, asked = model.read_bytes(), []
+
+    def download(repository, revision, name, file, on_progress, cancel):
+        asked.append(f"{repository}/{name}")
+        file.write(content)
+
+    pinned = replace(lama.MODEL, size=len(content), sha256=hashlib.sha256(content).hexdigest())
+    monkeypatch.setattr(lama, "MODEL", pinned)
+    monkeypatch.setattr("unscratch.files.hub.download", download)
+    monkeypatch.setenv("UNSCRATCH_MODELS", str(tmp_path / "models"))
+    return asked
+
+
+def test_lama_runs_once_it_has_been_fetched(published, hole, command):
+    flat = np.full((160, 160, 3), (255, 120, 60), np.uint8)
+    with pytest.raises(unscratch.InputError, match="unscratch fetch lama"):
+        unscratch.inpaint(flat, hole, "lama")
+    assert not published
+    assert command("fetch", "lama")[0] == command("fetch", "lama")[0] == 0
+    assert published == ["opencv/inpainting_lama/inpainting_lama_2025jan.onnx"]
+    assert unscratch.inpaint(flat, hole, "lama")[80, 80].tolist() == [255, 120, 90]
+    assert unscratch.inpaint(flat, hole)[80, 80].tolist() == [255, 120, 60]
+
+    path = lama.MODEL.located()
+    path.write_bytes(path.read_bytes()[::-1])
+    with pytest.raises(unscratch.InputError, match="unscratch fetch lama"):
+        unscratch.inpaint(flat, hole, "lama")
+
+
+def test_lama_says_what_is_wrong_with_its_file(published, tmp_path, hole):
     pixels = np.zeros(hole.shape, np.uint8)
     (tmp_path / "notes.onnx").write_text("not a model")
     for file, cause in [("", "huggingface.co"), ("x", "not exist"), ("notes.onnx", "not a LaMa")]:

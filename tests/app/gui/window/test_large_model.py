@@ -41,3 +41,29 @@ def test_a_failed_download_is_one_sentence(fetches, user, scratched, monkeypatch
     offered(user, "Download")[0].click()
     user.wait()
     assert user.message.startswith("The large model could not be downloaded; try again")
+
+
+@pytest.mark.parametrize("answer", ["Download", None])
+def test_lama_is_offered_beside_another_variation(
+    user, dialogs, scratched, monkeypatch, tmp_path, answer
+):
+    fetched = []
+    monkeypatch.setattr(ModelFile, "fetch", lambda self, *_: fetched.append(self.repository))
+    monkeypatch.setattr(ModelFile, "located", lambda self: tmp_path if fetched else None)
+    monkeypatch.setattr(ModelFile, "seems_present", lambda self: bool(fetched))
+    monkeypatch.setattr("unscratch.inpainters.lama._predict", lambda planes, *_: 0 * planes)
+    user.open(scratched[1])
+    user.drag((60, 60), (100, 60))
+    user.press("G")
+    user.wait()
+    before = user.picture
+    dialogs.answers = [answer]
+    offered(user, "Invent with LaMa")[0].click()
+    user.wait()
+    assert "93 MB" in dialogs.asked[-1]
+    if answer == "Download":
+        assert fetched == ["opencv/inpainting_lama"] and not user.picture[60, 60:100].any()
+        user.press("Ctrl+Z")
+    else:
+        assert not fetched
+    assert (user.picture == before).all()
