@@ -25,6 +25,7 @@ SECTIONS = (
     "saving",
     "folder",
     "finishing",
+    "stains",
     "jpeg",
 )
 PAGE = ROOT / "docs" / "benchmarks.md"

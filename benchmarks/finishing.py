@@ -75,18 +75,12 @@ def fading(photos: list[Pixels]) -> str:
 def stains(photos: list[Pixels]) -> str:
     rng, rows = np.random.default_rng(1), []
     greys = [np.rint(each @ LUMA).astype(np.uint8) for each in photos]
-    sepias = [
-        (255 * (grey[..., None] / 255) ** [0.85, 1, 1.25] + rng.normal(0.5, 1, (*grey.shape, 3)))
-        .clip(0, 255)
-        .astype(np.uint8)
-        for grey in greys
-    ]
-    for name, pictures in (("Colour", photos), ("Sepia", sepias), ("Scanned in grey", greys)):
+    for name, pictures in (("Colour", photos), ("Scanned in grey", greys)):
         scores = []
         for number, clean in enumerate(pictures):
             scan, mask = stained(clean, KINDS[number % len(KINDS)], int(rng.uniform(30, 150)), rng)
             stroke = Selection.of(mask)
-            fill = unstained(Picture(scan), stroke, 1, Selection(stroke.shape))
+            fill = unstained(Picture(scan), stroke, Stain(), Selection(stroke.shape))
             results = scan, unscratch.inpaint(scan, mask), Picture(scan, (fill,)).whole()
             scores.append([psnr(each[mask], clean[mask]) for each in results])
         means = np.mean(scores, axis=0)

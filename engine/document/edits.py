@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from unscratch.document.manual import Stain
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
 from unscratch.document.work import Repair, Work
@@ -75,6 +76,13 @@ def with_finds_pending(work: Work, search: Search, recipe: Recipe, even_if_none:
     if search.proposed:
         return work.with_repair(repair.with_mask(search.found, search))
     return replace(work, search=search)
+
+
+def with_stains_pending(work: Work, stains: Selection | None) -> Work:
+    """Call it before the finds are added, so that those lie on top and can still be changed."""
+    if not stains:
+        return work
+    return work.with_repair(Repair(work.next_number, stains, Stain(automatic=True).recipe()))
 
 
 def at_sensitivity(work: Work, sensitivity: float) -> Work:

@@ -61,10 +61,16 @@ class Stain:
     """The options of a stain's correction."""
 
     strength: float = option(1.0, "How much of the stain to take away.", between=(0, 1.5))
+    automatic: bool = option(False, "A search found it, so writing and other colours in it stay.")
 
     @classmethod
     def of(cls, recipe: Recipe) -> "Stain":
         return build(cls, recipe.options, recipe.method)
 
     def recipe(self) -> Recipe:
-        return Recipe(STAIN, asdict(self))
+        options = asdict(self) if self.automatic else {"strength": self.strength}
+        return Recipe(STAIN, options)
+
+
+def is_stain(recipe: Recipe | None) -> bool:
+    return recipe is not None and not recipe.blind and recipe.method == STAIN

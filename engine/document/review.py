@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unscratch.document.inspection import Defect, defects_in, proposals_in, with_halo
+from unscratch.document.manual import is_stain
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
 from unscratch.document.work import Repair, Work
@@ -30,7 +31,8 @@ def proposals_of(work: Work) -> list[Find]:
     ]
     if not finds:
         return []
-    covers = [work.mask, *filter(None, [work.protected]), *(each.mask for each in work.visible)]
+    repaired = (each.mask for each in work.visible if not is_stain(each.recipe))
+    covers = [work.mask, *filter(None, [work.protected]), *repaired]
     by_place: dict[tuple[int, int], Find] = {}
     for find in finds:
         middle = find.defect.middle

@@ -84,4 +84,6 @@ class Status:
 
 
 def _is_by_hand(repair: Repair) -> bool:
-    return repair.search is None or bool(repair.search.rejected or repair.search.accepted)
+    if repair.search is None:
+        return not repair.is_automatic
+    return bool(repair.search.rejected or repair.search.accepted)

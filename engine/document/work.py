@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from unscratch.arrays import Box
 from unscratch.document.fill import Fill
-from unscratch.document.manual import STAIN, is_manual
+from unscratch.document.manual import is_manual, is_stain
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
 from unscratch.document.shapes import enclosed
@@ -41,6 +41,13 @@ class Repair:
     @property
     def shown(self) -> Fill | None:
         return self.fill if self.replaces is None else self.replaces.fill
+
+    @property
+    def is_automatic(self) -> bool:
+        """Whether a search found its damage or its stains."""
+        if self.recipe is not None and is_stain(self.recipe):
+            return bool(self.recipe.options.get("automatic"))
+        return self.search is not None
 
     def again(self, recipe: Recipe) -> "Repair":
         """A pending repair of the same damage, to take this one's place."""
@@ -152,7 +159,7 @@ class Work:
 
     def taking_marks(self, repair: Repair) -> "Work":
         """Damage on top of a stain is still there once the stain has gone."""
-        keeps_marks = repair.recipe is None or repair.recipe.method == STAIN
+        keeps_marks = repair.recipe is None or is_stain(repair.recipe)
         mask = self.mask if keeps_marks else self.mask - repair.mask
         search = self.search
         if search and (search is repair.search or not (mask or search.proposed)):

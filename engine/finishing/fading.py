@@ -10,6 +10,7 @@ import numpy as np
 
 from unscratch.arrays import Floats, Mask, Numbers, Pixels
 from unscratch.finishing.fading_features import KNOTS, SIDE, density, features, level, picture_part
+from unscratch.finishing.monochrome import monochrome_toning
 from unscratch.finishing.overview import LUMA, overview
 
 LEAST_STEP = 0.02
@@ -24,7 +25,6 @@ _GREY_SHADOWS = (0.2, 0.3)
 _LOST = (2.0, 3.5)  # Gains in density.
 _DENSEST = 100
 _STEEPEST = 10.0  # Past this gain there is more grain than picture left.
-_STRAY_COLOUR = 0.06  # Of the contrast, which stains on a monochrome print seldom pass.
 _LAYERS = 4
 
 
@@ -73,24 +73,14 @@ class Fading:
             levels = np.ascontiguousarray(ignore).view(np.uint8) * np.uint8(255)
             ignore = cv2.resize(levels, small.shape[1::-1], interpolation=cv2.INTER_AREA) > 8
         kept = picture_part(small, ignore)
-        (red, green, blue), is_monochrome = _predicted_curves(small, kept, _WARMTH)
-        (_, silver, _), _ = _predicted_curves(
+        red, green, blue = _predicted_curves(small, kept, _WARMTH)
+        _, silver, _ = _predicted_curves(
             (small @ LUMA)[..., None].repeat(3, axis=2), kept, np.zeros((3, 1))
         )
-        return cls((red, green, blue), silver, is_monochrome or _is_one_hue(small, kept))
+        return cls((red, green, blue), silver, monochrome_toning(small, ignore) is not None)
 
 
-def _is_one_hue(small: Floats, kept: Mask) -> bool:
-    """Whether brightness alone explains the colour, nearly everywhere."""
-    colours = cv2.GaussianBlur(small, (0, 0), 1)[kept].astype(float)
-    grey = colours.mean(axis=1)
-    terms, tint = np.vander(grey, 4), colours - grey[:, None]
-    unexplained = np.linalg.norm(tint - terms @ np.linalg.lstsq(terms, tint)[0], axis=1)
-    contrast = np.ptp(np.quantile(grey, [0.01, 0.99]))
-    return bool(np.quantile(unexplained, 0.9) <= _STRAY_COLOUR * contrast + 1e-4)
-
-
-def _predicted_curves(small: Floats, kept: Mask, warmth: Numbers) -> tuple[list[Curve], bool]:
+def _predicted_curves(small: Floats, kept: Mask, warmth: Numbers) -> list[Curve]:
     vector, knots = features(small, kept)
     outputs = _network(vector)
     gate, change = (
@@ -113,8 +103,7 @@ def _predicted_curves(small: Floats, kept: Mask, warmth: Numbers) -> tuple[list[
     gain_headroom = _STEEPEST * np.ptp(knots, axis=1) / np.ptp(targets, axis=1)
     targets = knots + gate * min(gain_headroom.min(), 1) ** 2 * (targets - knots)
     rounded = (np.round(each.astype(float), 5).tolist() for each in (knots, targets))
-    curves = [Curve(tuple(x), tuple(y)) for x, y in zip(*rounded, strict=True)]
-    return curves, bool(outputs[1] > 0)
+    return [Curve(tuple(x), tuple(y)) for x, y in zip(*rounded, strict=True)]
 
 
 def _network(vector: Floats) -> Floats:

@@ -44,7 +44,8 @@ def restore(
     """Find creases, cracks, scratches, dust and lost emulsion, and repair them.
 
     Damage through which the picture still shows is subtracted, which keeps the detail under it.
-    Only what is opaque is inpainted.
+    Only what is opaque is inpainted. On a black-and-white or toned print that was scanned in
+    colour, brown stains are taken out too.
 
     Parameters
     ----------

@@ -10,6 +10,7 @@ from unscratch.document.work import Work
 from unscratch.files.photo import Photo
 from unscratch.pipeline.finding import find
 from unscratch.pipeline.repairing import changes_everything, with_pending_done
+from unscratch.pipeline.stain import find_stains
 from unscratch.recipe import Recipe
 
 _SEARCH_SHARE = 0.5  # Of the progress.
@@ -28,7 +29,8 @@ def find_and_repair(
 ) -> Work:
     """With one more repair, of all that a search finds; or, if that is nothing, only the search.
 
-    Either way the search is the work's `latest_search`, and holds the proposals.
+    Either way the search is the work's `latest_search`, and holds the proposals. The stains of a
+    monochrome print are a repair of their own, beneath that one.
     """
     is_denoising = changes_everything(recipe)
     search = find(
@@ -40,6 +42,7 @@ def find_and_repair(
         on_progress=lambda done: on_progress(_SEARCH_SHARE * done),
         cancel=cancel,
     )
+    work = edits.with_stains_pending(work, find_stains(photo, work, search, within))
     return with_pending_done(
         photo,
         edits.with_finds_pending(work, search, recipe, even_if_none=is_denoising),

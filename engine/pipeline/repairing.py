@@ -115,7 +115,7 @@ class _Job:
     def by_hand(self) -> Fill:
         recipe, stroke, marked = self.recipe, self.repair.mask, self._other_damage()
         if recipe.method == STAIN:
-            return unstained(self._beneath(), stroke, Stain.of(recipe).strength, marked)
+            return unstained(self._beneath(), stroke, Stain.of(recipe), marked)
         source, heals = Source.of(recipe), recipe.method == HEAL
         return cloned(self._beneath(), self._without_it(), stroke, source, heals, marked)
 

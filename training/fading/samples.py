@@ -26,15 +26,15 @@ class Sample(NamedTuple):
 
 def sample(photo: np.ndarray, rng: np.random.Generator) -> Sample:
     kind = int(rng.choice(3, p=(0.8, 0.1, 0.1)))
-    truth = _developed(_cropped(photo, rng), rng)
+    truth = developed(_cropped(photo, rng), rng)
     if kind != COLOUR:
         truth = (truth @ LUMA)[..., None].repeat(3, axis=2)
     is_faded = bool(rng.random() < 0.7)
-    faded = _faded(truth, rng, alike=kind != COLOUR) if is_faded else truth
+    faded = faded_by_model(truth, rng, alike=kind != COLOUR) if is_faded else truth
     if kind == TONED:
-        faded = _toned(faded, rng)
+        faded = toned(faded, rng)
     noise = rng.standard_normal((*faded.shape[:2], 3 if kind != GREY else 1), np.float32)
-    scan = _damaged(faded + noise * np.float32(rng.uniform(0, 0.07) ** 2), rng, kind == GREY)
+    scan = damaged(faded + noise * np.float32(rng.uniform(0, 0.07) ** 2), rng, kind == GREY)
     scan = (scan.clip(0, 1) * 255).round() / 255
     vector, knots = features(scan, picture_part(scan))
     rows, columns = (rng.integers(length, size=PROBES) for length in truth.shape[:2])
@@ -50,7 +50,7 @@ def _cropped(photo: np.ndarray, rng: np.random.Generator) -> Floats:
     return np.asarray(cv2.resize(part, None, fx=scale, fy=scale), np.float32) / np.float32(255)
 
 
-def _developed(photo: Floats, rng: np.random.Generator) -> Floats:
+def developed(photo: Floats, rng: np.random.Generator) -> Floats:
     """Sound prints and film scans seldom reach black, and are a little off in colour."""
     grey = (photo @ LUMA)[..., None]
     photo = (grey + np.float32(rng.uniform(0.65, 1.1)) * (photo - grey)).clip(0, 1)
@@ -62,7 +62,7 @@ def _developed(photo: Floats, rng: np.random.Generator) -> Floats:
     return (black.astype(np.float32) + (white - black).astype(np.float32) * bent).clip(0, 1)
 
 
-def _faded(truth: Floats, rng: np.random.Generator, alike: bool) -> Floats:
+def faded_by_model(truth: Floats, rng: np.random.Generator, alike: bool) -> Floats:
     """Each dye keeps a share of its density, over a stain, and is scanned with some flare."""
     severity = rng.uniform(0.25, 1)
     kept = 1 - severity * rng.uniform(0.08, 0.75, 3)
@@ -95,7 +95,7 @@ def _faded(truth: Floats, rng: np.random.Generator, alike: bool) -> Floats:
     return _encoded(light) if is_linear else light ** np.float32(1 / 2.2)
 
 
-def _toned(grey: Floats, rng: np.random.Generator) -> Floats:
+def toned(grey: Floats, rng: np.random.Generator) -> Floats:
     """Sepia or another tone, unevenly yellowed."""
     hue = np.array([-0.4, 0.1, 1]) * rng.uniform(-0.2, 1) + rng.normal(0, 0.12, 3)
     blotches = rng.normal(0, rng.uniform(0, 0.045), (*rng.integers(2, 14, 2), 1)).astype(np.float32)
@@ -105,7 +105,7 @@ def _toned(grey: Floats, rng: np.random.Generator) -> Floats:
     return np.asarray(toned * np.exp(-base - uneven * [0.2, 0.5, 1.2]), np.float32)
 
 
-def _damaged(scan: Floats, rng: np.random.Generator, is_grey: bool) -> Floats:
+def damaged(scan: Floats, rng: np.random.Generator, is_grey: bool) -> Floats:
     scan = np.ascontiguousarray(scan, np.float32)
     height, width = scan.shape[:2]
 

@@ -39,7 +39,8 @@ _SYNTHETIC_COUNTS = {
     "large film": 36,
     "spotted film": 18,
     "print": 110,
-    "detail": 260, "plain": 200,
+    "detail": 260,
+    "plain": 200,
 }
 _WORN_COUNT = 136
 _PLAIN_CHANGE = 8  # Grey levels. A lifted mark that is fainter does not count as damage.

@@ -86,7 +86,9 @@ def _plain(rng: Random) -> Sample:
         else:
             cv2.line(ink, (x, y), rng.integers(size, size=2).tolist(), 255, min(width, 3))
     opacity = blurred(ink / np.float32(255), rng.uniform(-0.6, 1.2))
-    dirty = paint(clean, opacity, rng.uniform(225, 255) if rng.random() < 0.7 else rng.uniform(0, 30))
+    dirty = paint(
+        clean, opacity, rng.uniform(225, 255) if rng.random() < 0.7 else rng.uniform(0, 30)
+    )
     made = samples.scanned(rng, clean, dirty, most_grain=6)
     return made._replace(scan=as_bytes(dirty)) if rng.random() < 0.4 else made
 

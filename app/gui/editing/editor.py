@@ -86,9 +86,10 @@ class Editor(QObject):
             self.activity.message_posted.emit(PROTECTED)
         return is_protected
 
-    def repair_mask(self) -> None:
-        work = edits.with_marks_pending(self.document.work, self.recipe, self.changes_everything)
-        if work is None:
+    def repair_mask(self, stains: Selection | None = None) -> None:
+        work = edits.with_stains_pending(self.document.work, stains)
+        work = edits.with_marks_pending(work, self.recipe, self.changes_everything) or work
+        if work is self.document.work:
             self.activity.message_posted.emit(_EMPTY)
         else:
             self.document.do("Repair", work)
@@ -133,10 +134,12 @@ class Editor(QObject):
         """A search `within` an area leaves what is marked elsewhere as it is."""
         photo, work = self.document.photo, self.document.work
 
-        def look(task: Task) -> Search:
+        def look(task: Task) -> tuple[Search, Selection | None]:
             from unscratch.pipeline.finding import find
+            from unscratch.pipeline.stain import find_stains
 
-            return find(photo, work, within=within, on_progress=task.report, cancel=task.cancelled)
+            seen = find(photo, work, within=within, on_progress=task.report, cancel=task.cancelled)
+            return seen, find_stains(photo, work, seen, within) if then_repair else None
 
         self.activity.drop(self._searching)
         take = partial(self._take_search, then_repair, within)
@@ -150,13 +153,17 @@ class Editor(QObject):
             self._had_marks = has_marks
             self.set_erases_repairs(not has_marks)
 
-    def _take_search(self, then_repair: bool, within: Selection | None, search: Search) -> None:
+    def _take_search(
+        self, then_repair: bool, within: Selection | None, finds: tuple[Search, Selection | None]
+    ) -> None:
+        search, stains = finds
+
         def follow_up() -> None:
-            is_clean = not (search.found or search.proposed)
+            is_clean = not (search.found or search.proposed or stains)
             if message := " ".join([*search.findings.notes, *[_CLEAN] * is_clean]):
                 self.activity.message_posted.emit(message)
-            if then_repair and (self.document.work.mask or search.proposed):
-                self.repair_mask()
+            if then_repair and (self.document.work.mask or search.proposed or stains):
+                self.repair_mask(stains)
             else:
                 self.found.emit()
 

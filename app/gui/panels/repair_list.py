@@ -76,6 +76,8 @@ class RepairList(QWidget):
         name, place = self._names.get(repair.number), ""
         if repair.search is not None:
             return name or "Found damage"
+        if repair.is_automatic:
+            return "Stains"
         if repair.recipe.blind or not repair.mask:
             name = "Whole photo"
         else:
@@ -212,7 +214,7 @@ def _describe(item: QListWidgetItem, repair: Repair, hidden: bool) -> None:
     assert repair.recipe is not None
     recipe, mask = repair.recipe, repair.mask
     method = "" if recipe.method == "auto" or is_manual(recipe) else recipe.method
-    if repair.search is not None:
+    if repair.is_automatic:
         how = "Automatic"
     else:
         how = "Blind restoration" if recipe.blind else "By hand" if mask else "Restored"

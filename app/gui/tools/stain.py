@@ -31,8 +31,8 @@ class StainBrush(Brush):
         return Stain.of(recipe).strength if recipe and recipe.method == STAIN else None
 
     def set_strength(self, strength: float) -> None:
-        if self.strength not in (None, strength):
-            recipe = Stain(strength).recipe()
+        if (repair := self.live.repair) and self.strength not in (None, strength):
+            recipe = Stain(strength, repair.is_automatic).recipe()
             self.live.change("Stain Strength", lambda repair: replace(repair, recipe=recipe))
 
     def take_stroke(self, stroke: Selection) -> None:

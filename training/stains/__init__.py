@@ -1,0 +1,1 @@
+"""Fits the monochrome decision, and the choice of stains that one click takes out."""
