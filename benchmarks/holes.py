@@ -25,7 +25,7 @@ KINDS: dict[str, Callable[..., Mask]] = {
 
 def measure() -> str:
     crops = [clean[154:346, 154:346] for clean, _ in kodak((4, 8, 14, 22))]
-    return "\n\n".join([_kinds(crops), _wide(), _narrow_masks(), _grain()])
+    return "\n\n".join([_kinds(crops), _wide(), _ovals(), _narrow_masks(), _grain()])
 
 
 def _kinds(crops: list[Pixels]) -> str:
@@ -67,6 +67,40 @@ def _wide() -> str:
         "Laplacian pyramid, in grey levels; lower is better. Six Kodak pictures, two holes "
         "each.\n\n" + table(["Method", "Texture distance", "PSNR, dB"], rows)
     )
+
+
+def _ovals() -> str:
+    rows = []
+    for lost in (0.15, 0.25, 0.35):
+        overlaps = [rebuilt_overlap(*oval_with_lost_top(lost, seed)) for seed in range(8)]
+        count = f"{np.count_nonzero(np.array(overlaps) >= 0.8)} of {len(overlaps)}"
+        rows.append([f"{lost:.0%}", f"{np.mean(overlaps):.0%}", f"{min(overlaps):.0%}", count])
+    return (
+        "Tilted, mottled ovals, light or dark, whose top is lost up to the frame: the intersection "
+        "over the union of what `auto` rebuilds and the true part.\n\n"
+        + table(["Height lost", "Mean overlap", "Least", "80 % or more"], rows)
+    )
+
+
+def oval_with_lost_top(lost: float, seed: int) -> tuple[Pixels, Mask, Mask]:
+    """A picture, the hole that takes this share of the oval's height, and the oval."""
+    rng = np.random.default_rng(seed)
+    y, x = np.mgrid[:300, :280]
+    down = rng.uniform(85, 125)
+    across, top = down * rng.uniform(0.65, 1), rng.uniform(20, 45)
+    turned = (x - 140 + 1j * (y - top - down)) * np.exp(1j * rng.uniform(-0.25, 0.25))
+    oval = np.hypot(turned.real / across, turned.imag / down) < 1
+    tones = np.where(oval, *rng.permutation([80.0, 170.0]))
+    mottle = cv2.GaussianBlur(rng.normal(0, 40, oval.shape), (0, 0), 2.5)
+    grey = cv2.GaussianBlur(tones, (0, 0), 1) + mottle + rng.normal(0, 3, oval.shape)
+    hole = (y < top + 2 * down * lost + 4 * np.sin(x / 17 + seed)) & (abs(x - 140) < across + 8)
+    return np.rint(grey).astype(np.uint8), hole, oval
+
+
+def rebuilt_overlap(pixels: Pixels, hole: Mask, oval: Mask) -> float:
+    result = cv2.blur(unscratch.inpaint(blanked(pixels, hole), hole), (3, 3)).astype(float)
+    rebuilt = np.abs(result - pixels[oval].mean()) < np.abs(result - pixels[~oval].mean())
+    return float((rebuilt & oval)[hole].sum() / (rebuilt | oval)[hole].sum())
 
 
 def _texture_distance(fill: Pixels, truth: Pixels) -> float:

@@ -15,13 +15,17 @@ from unscratch.inpainters import exemplar
 from unscratch.method import Iterate, Method, Problem, at_least
 from unscratch.operators.morphology import depth, dilated
 from unscratch.operators.nonlocal_fill import BRIGHTNESS, LEAST_SIDE, NonlocalFill, Pass
+from unscratch.operators.outlines import are_apart, curved_outlines, is_curved
+from unscratch.operators.rarity import rare_parts
 from unscratch.operators.refiner import refine
+from unscratch.operators.ribbons import with_ribbon
 from unscratch.operators.smooth_fill import smooth_fill
 from unscratch.operators.structure import Line, gradient, straight_edges
 from unscratch.options import option
 
 _WIDE = 17  # Past this depth, a prediction is a smear and copied texture looks truer.
 _ARM = 11  # Where a wide hole narrows, it still counts as wide down to this depth.
+_OUTLINED_DEPTH = 16  # The least depth, in its own pixels, of the coarsest scale beside an outline.
 _PLAIN = 14  # Detail beside a hole, where the brightest pixel near it is 255.
 
 
@@ -99,9 +103,33 @@ def fill_wide(
     guides: Sequence[Line] = (),
     variation: int = 0,
 ) -> Iterator[Iterate]:
-    """`exemplar`, made to continue gradients, and straight edges unless it is given `guides`."""
-    guides = guides or straight_edges(smooth_fill(observed[:1], missing)[0], missing)
-    ramp = None if guides else gradient(observed, missing, allowed)
+    """`exemplar`, made to continue gradients, and edges and outlines unless it is given `guides`.
+
+    Unless it is told where to copy from, it copies nothing that occurs only once or twice.
+    """
+    filled = smooth_fill(observed[:1], missing)[0]
+    rare = rare_parts(filled, missing) if allowed is None else None
+    if guides:
+        curves = [line for line in guides if is_curved(line, missing)]
+        guides = [line for line in guides if not is_curved(line, missing)]
+    else:
+        curves = curved_outlines(filled, missing)
+        # An edge that seems to run on to the frame is more likely one end of such an outline.
+        guides = [
+            line
+            for line in straight_edges(filled, missing, to_frame=not curves)
+            if all(are_apart(line, curve, missing) for curve in curves)
+        ]
+    ramp = None if guides or curves else gradient(observed, missing, allowed)
+    for curve in curves:
+        observed, missing = with_ribbon(observed, missing, curve)
+        if rare is not None:  # A copy of the outline would branch off from it.
+            cv2.polylines(rare.view(np.uint8), [curve.astype(np.int32)], False, 1, 3)
+    if not missing.any():
+        yield Iterate(observed, 1.0)
+        return
+    if curves:
+        ramp = _shading(observed, missing)
     level = observed if ramp is None else (observed - ramp) * ~missing
 
     def first_guess(planes: Planes, hole: Mask) -> Planes:
@@ -115,13 +143,22 @@ def fill_wide(
             hole, smooth + 0.5 * (depth(hole) / 4).clip(0, 1) * (shifted - smooth), smooth
         )
 
+    # A coarse patch would reach across an outline, and carry one side's tone over to the other.
+    halvings = int(np.log2(max(depth(missing).max() / _OUTLINED_DEPTH, 1))) if curves else None
     rounds = exemplar.Options(_EFFORTS[options.quality].wide_rounds, seed=variation)
     for image, progress, _ in exemplar.synthesise(
-        level, missing, rounds, first_guess, allowed=allowed, guides=guides
+        level, missing, rounds, first_guess, halvings, allowed=allowed, avoided=rare, guides=guides
     ):
         yield Iterate(
             image if ramp is None else np.where(missing, image + ramp, observed), progress
         )
+
+
+def _shading(observed: Planes, missing: Mask) -> Planes:
+    """The broad tones on each side of an outline, so that patches need only bring the texture."""
+    blur = max(float(depth(missing).max()) / 8, 4)
+    planes = smooth_fill(observed, missing, tension=30)
+    return np.stack([cv2.GaussianBlur(plane, (0, 0), blur) for plane in planes], dtype=np.float32)
 
 
 def wide_part(missing: Mask, inward: Floats) -> Mask:

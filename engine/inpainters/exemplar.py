@@ -112,15 +112,19 @@ def synthesise(
     halvings: int | None = None,
     *,
     allowed: Mask | None = None,
+    avoided: Mask | None = None,
     guides: Sequence[Line] = (),
 ) -> Iterator[Iterate]:
     """One iterate per scale. `first_guess` lays out the hole at the coarsest.
 
     Unless `halvings` is given, that scale follows the hole's width. Where there is no whole patch
-    to copy, the fill is smooth. Patches come only from where is `allowed`, and those on a guide
-    come from along it.
+    to copy, the fill is smooth. Patches come only from where is `allowed`, or else from where is
+    not `avoided`, and those on a guide come from along it.
     """
-    levels = _pyramid(observed, missing, options.texture, halvings, allowed, guides)
+    fewest = _FEWEST_SOURCES if allowed is None else _FEWEST_CHOSEN
+    if allowed is None and avoided is not None:
+        allowed = ~avoided
+    levels = _pyramid(observed, missing, options.texture, halvings, allowed, fewest, guides)
     if len(levels) <= (halvings or 0):
         yield Iterate(smooth_fill(observed, missing), 1.0)
         return
@@ -154,6 +158,7 @@ def _pyramid(
     texture: float,
     halvings: int | None,
     allowed: Mask | None,
+    fewest_sources: int,
     guides: Sequence[Line],
 ) -> list[_Level]:
     """From fine to coarse, for as long as there are patches to copy."""
@@ -163,8 +168,7 @@ def _pyramid(
     )
     while True:
         level = _Level(planes, missing, allowed, guides)
-        fewest = _FEWEST_SOURCES if levels and halvings is None else 1
-        fewest = fewest if allowed is None else min(fewest, _FEWEST_CHOSEN)
+        fewest = fewest_sources if levels and halvings is None else 1
         if level.usable.sum() < fewest or not len(level.targets):
             break
         levels.append(level)

@@ -21,8 +21,8 @@ _MOST_EDGES = 12
 _PULL = 110  # What a guide counts for, beside colours that run to 255.
 
 
-def straight_edges(filled: Floats, missing: Mask) -> list[Line]:
-    """Edges that enter the hole and come out in line, or that run through it to the frame."""
+def straight_edges(filled: Floats, missing: Mask, to_frame: bool = True) -> list[Line]:
+    """Edges that enter the hole and come out in line, or that run through it `to_frame`."""
     away, arms = depth(~missing), []
     levels = filled.clip(0, 255).astype(np.uint8)
     # Where the detector breaks a ragged edge is a matter of chance, so it tries several scales.
@@ -51,7 +51,7 @@ def straight_edges(filled: Floats, missing: Mask) -> list[Line]:
                 # Coarse patches need a long stretch to be copied from.
                 beyond = gap * _heading(whole)
                 lines.append(np.array([one[0] - beyond, one[1], other[1], other[0] + beyond]))
-    for arm, _ in arms:
+    for arm, _ in arms if to_frame else ():
         beyond = _along(arm[1], arm[1] + _heading(arm) * sum(missing.shape))
         beyond = beyond[((beyond > 0) & (beyond < missing.shape[::-1])).all(axis=1)]
         is_long = np.linalg.norm(arm[1] - arm[0]) > 0.5 * len(beyond)

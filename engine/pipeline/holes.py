@@ -16,7 +16,10 @@ from unscratch.document.steering import Steering
 from unscratch.driver.working_space import WorkingSpace
 from unscratch.errors import InputError
 from unscratch.finishing.margins import Margins, bare_lid
-from unscratch.finishing.overview import overview
+from unscratch.finishing.monochrome import is_rgb, monochrome_toning
+from unscratch.finishing.overview import as_rgb, overview, white_of
+from unscratch.finishing.stain_search import coloured_parts, stains_in
+from unscratch.finishing.toning import Toning
 from unscratch.inpainters import auto, exemplar
 from unscratch.method import Iterate
 from unscratch.operators.grain import missing_grain
@@ -24,6 +27,7 @@ from unscratch.operators.morphology import depth, dilated
 from unscratch.operators.patches import coverage
 from unscratch.operators.patchmatch import SIZE
 from unscratch.operators.smooth_fill import smooth_fill
+from unscratch.operators.spirals import line_of, points_of, rounded
 from unscratch.operators.structure import Line
 from unscratch.pipeline.finding import find_in_detail
 
@@ -71,7 +75,7 @@ class HoleFiller:
         self._steering, self._search = surroundings.steering or Steering(), surroundings.search
         self._damage = mask | surroundings.marked if surroundings.marked else mask
         self._known_sample = _sample_without(picture.original, mask)
-        small = overview(self._known_sample, _OVERVIEW_SIDE)
+        small = self._overview = overview(self._known_sample, _OVERVIEW_SIDE)
         self._margins = Margins.of(small)
         # Without a straight edge, plain white or black is more likely a backdrop.
         self._lid = dilated(bare_lid(small) & any(map(any, self._margins)), 2)
@@ -89,7 +93,8 @@ class HoleFiller:
         space = WorkingSpace.around(crop, missing, box, self._picture.light)
         planes = space.planes(crop, missing)
         found = self._unmarked_damage(box, planes, missing, space)
-        missing = missing if (missing | found).mean() > 0.9 else missing | found
+        for unfit in (found, self._foreign_colour(box, crop, wanted, missing)):
+            missing = missing if (missing | unfit).mean() > 0.9 else missing | unfit
 
         done = 0.0
         for region, (part, unknown, allowed) in enumerate(self._parts(box, wanted, missing)):
@@ -126,11 +131,7 @@ class HoleFiller:
         shape = self._damage.shape
         blur = 2 + max(shape) / 400
         clear, inside, near = (self._margins.inside(box, shape, by) for by in (blur, 0, -blur))
-        rows, columns = (
-            np.arange(box[axis], box[axis + 2]) * self._lid.shape[axis] // shape[axis]
-            for axis in (0, 1)
-        )
-        clear &= ~self._lid[rows][:, columns]
+        clear &= ~_resampled(self._lid, box, shape)
         if _sources(~missing & clear) < _LEAST_SOURCES * np.count_nonzero(wanted & inside):
             clear = inside = near = np.ones_like(inside)
         allowed = self._steering.sample.crop(box) if self._steering.sample else None
@@ -145,11 +146,9 @@ class HoleFiller:
         self, hole: Selection, box: Box, observed: Planes, missing: Mask, allowed: Mask | None
     ) -> Iterator[Iterate]:
         run = max(min(hole.bounds.shape), 24)
-        guides = [
-            _lengthened(np.array(guide) - (box.left, box.top), run)
-            for guide in self._steering.guides
-            if len(guide) > 1
-        ]
+        drawn = (np.array(guide) - (box.left, box.top) for guide in self._steering.guides if guide)
+        lines = (line_of(rounded(points_of(line))) for line in drawn)
+        guides = [_lengthened(line, run) for line in lines if len(line) > 1]
         variation = self._steering.variation % 2**31
         return auto.fill_wide(observed, missing, self._options, allowed, guides, variation)
 
@@ -169,6 +168,29 @@ class HoleFiller:
         return (
             dilated(found, 1).repeat(by, axis=0).repeat(by, axis=1)[: len(missing), : box.shape[1]]
         )
+
+    def _foreign_colour(self, box: Box, crop: Pixels, wanted: Mask, missing: Mask) -> Mask:
+        """On a monochrome print: its stains, and any tint or ink that does not reach the hole."""
+        if self._toning is None or self._steering.sample:
+            return np.zeros_like(missing)
+        levels = as_rgb(np.where(missing[..., None], 0, crop), white_of(self._known_sample))
+        coloured = coloured_parts(levels, ~missing, self._toning)
+        if not coloured.any():
+            return coloured
+        # The overview is of the original, and so has stains that were taken out since.
+        stained = _resampled(self._stains, box, self._damage.shape) & dilated(coloured, 8)
+        pieces = cv2.connectedComponents((coloured & ~stained).view(np.uint8))[1]
+        reaching = np.isin(pieces, np.unique(pieces[dilated(wanted, 3)])) & (pieces > 0)
+        return np.asarray((coloured | stained) & ~reaching)
+
+    @cached_property
+    def _toning(self) -> Toning | None:
+        return monochrome_toning(self._overview) if is_rgb(self._known_sample) else None
+
+    @cached_property
+    def _stains(self) -> Mask:
+        assert self._toning is not None
+        return stains_in(self._overview, self._toning)
 
     @cached_property
     def _suspects(self) -> Selection:
@@ -218,6 +240,14 @@ def _wide_holes(mask: Selection) -> Iterator[Selection]:
         pieces = cv2.connectedComponents(wide.view(np.uint8))[1]
         if (own := wide & np.isin(pieces, np.unique(pieces[own & wide]))).any():
             yield Selection.placed(own, box, mask.shape)
+
+
+def _resampled(small: Mask, box: Box, shape: tuple[int, int]) -> Mask:
+    """A part of a mask over the overview, at the picture's own size."""
+    rows, columns = (
+        np.arange(box[axis], box[axis + 2]) * small.shape[axis] // shape[axis] for axis in (0, 1)
+    )
+    return np.asarray(small[rows][:, columns])
 
 
 def _sources(intact: Mask) -> int:

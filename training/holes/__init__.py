@@ -1,0 +1,1 @@
+"""Fits the decisions that guide the fill of a wide hole."""
