@@ -67,6 +67,8 @@ def _rows(folder: Path) -> list[tuple[str, str, str]]:
             fill = Fill(Selection(SHAPE)).with_patches([patch])
             repairs.append(Repair(len(repairs) + 1, fill.where, Recipe("telea"), fill))
         window.document.do("Stroke", replace(window.document.work, repairs=tuple(repairs)))
+        assert driver.canvas.renderer is not None
+        driver.canvas.renderer.want_thumbnail()  # Its first drawing of them is no stroke's cost.
         stroke()
         began, written = time.process_time(), _written()
         for _ in range(STROKES):

@@ -76,8 +76,11 @@ class Progress:
         store, folder = self._store, job.source.parent
         if folder not in self._has_orphans:
             self._has_orphans[folder] = bool(projects_without_photo(folder))
-        may_have = self._has_orphans[folder] or store.header(job.source)
-        if may_have and store.settled_header(job.source):
+        header = store.header(job.source)
+        is_known = header and any(
+            r.written.seems_at(job.source) for r in header.status.replacements
+        )
+        if is_known or ((header or self._has_orphans[folder]) and store.settled_header(job.source)):
             return replace(job, project=store.places.of(job.source))
         return job
 
@@ -95,7 +98,10 @@ class Progress:
             return None
         for output in self._store.index.outputs_with(digest):
             written = FileState.of(job.target) or job.expected
-            record = replace(output.record, path=job.target, written=written)
+            is_tagged = written.sha256 != output.record.written.sha256
+            record = replace(
+                output.record, path=job.target, written=written, has_own_tags=is_tagged
+            )
             return output._replace(record=record, source=job.source, project_stamp=None)
         return None
 
@@ -111,7 +117,9 @@ class Progress:
         if not redo and (is_current or not is_ours):
             return None
         if (original := self._store.original_of(job.source)) is not None:
-            return replace(job, original=original, expected=record.written)
+            # Tags that it has been given would be lost, so then it is kept as a changed file.
+            expected = None if record.has_own_tags else record.written
+            return replace(job, original=original, expected=expected)
         return job if redo else None
 
     def _output_at(self, job: FileJob) -> Output | None:

@@ -50,10 +50,11 @@ def run_batch(
         tasks: dict[FileJob, RestoreTask] = {}
         for planned in plan.file_jobs:
             try:
-                if (job := progress.remaining(planned, batch.redo)) is None:
+                if (
+                    job := progress.remaining(progress.with_own_project(planned), batch.redo)
+                ) is None:
                     yield Outcome(planned, State.KEPT)
                     continue
-                job = progress.with_own_project(job)
                 if progress.is_foreign(job) and not batch.redo:
                     on_notice(f"'{job.project}' may hold your own work, so it is left as it is.")
                     job = replace(job, project=None)

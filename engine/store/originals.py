@@ -5,6 +5,7 @@ import os
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -179,7 +180,7 @@ def _places(header: Header, first: PhotoFile | None, searches: bool) -> Iterator
 
 
 def _renamed(header: Header, paths: list[Path]) -> Iterator[Path]:
-    """Files of the same bytes, and then those without a project that are nearest in size."""
+    """Files of the same bytes, and then those nearest in size that no other project claims."""
     state, (height, width, *_) = header.origin.state, header.identity.shape
     size = state.size if state else None
     sizes = {path: now.size or 0 for path in paths if (now := FileState.of(path, hashed=False))}
@@ -187,6 +188,14 @@ def _renamed(header: Header, paths: list[Path]) -> Iterator[Path]:
         sizes, key=lambda path: (abs(sizes[path] - (size or 0)), exists(sidecar_of(path)))
     )
     alike = (path for path in nearest if PhotoFile(path).area == height * width)
-    candidates = [path for _, path in zip(range(_MOST_HASHED), alike, strict=False)]
+    candidates = list(islice(alike, _MOST_HASHED))
     yield from (path for path in candidates if state and state.is_at(path))
-    yield from [path for path in candidates if not exists(sidecar_of(path))][:_MOST_DECODED]
+    free = (path for path in candidates if not _has_other_project(path, header.origin))
+    yield from islice(free, _MOST_DECODED)
+
+
+def _has_other_project(photo: Path, origin: Origin) -> bool:
+    try:
+        return not is_same_photo(read_header(sidecar_of(photo)).origin, origin)
+    except InputError:
+        return False

@@ -76,14 +76,14 @@ class Places:
             if self.folder in place.parents:
                 check_folder(place.parent)
             # Work on a photo that has gone may yet have to rejoin its project, which went too.
-            parent = None if is_file(path) else header.parent
+            parent = None if is_file(path) else _parent_of(header)
             written = write_project(place, replace(header, parent=parent), contents, photo_copy)
         except InputError as error:
             if self.folder in place.parents:
                 raise
             check_folder(self.folder)
             if header.path != spare:
-                header = replace(header, parent=header.parent or header.stamp)
+                header = replace(header, parent=_parent_of(header))
                 message = f"{error} Your work is kept in Unscratch's own folder until it can be."
             written = write_project(spare, header, contents, photo_copy)
         if header.path != written.path and header.path in self.all_of(path)[1:]:
@@ -159,6 +159,10 @@ def modified(path: Path) -> int:
     with contextlib.suppress(OSError):
         return path.stat().st_mtime_ns
     return 0
+
+
+def _parent_of(header: Header) -> str:
+    return header.parent or header.stamp or "no project"
 
 
 def _joined(older: Status, newer: Status) -> Status:
