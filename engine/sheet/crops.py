@@ -22,6 +22,7 @@ _CONTEXT = 44  # Postcard pixels around a change: with them, a buttonhole shows 
 _CLOSEST = 12  # The most times that a speck's crop is longer than the speck, so that it is seen.
 _FEWEST_PIXELS = 64  # Of the photo, along a crop's side. Fewer would be only a blur.
 _OUTLINE_GAP = 7  # Crop pixels between a find and its outline, which must not hide its edge.
+_MOST_OUTLINED = 50  # Finds in a tile. The outlines of more would hide the picture.
 _MOST_SAMPLES = 3  # Photo pixels read for each of a crop's, along a side, which bounds the cost.
 
 
@@ -65,7 +66,8 @@ class Cropper:
         if waiting := [find for find in finds if not is_repaired(self._work, find)]:
             holes = _grown(_covered(waiting, box, size), 1 + math.ceil(scale))
             after = cv2.inpaint(after, holes.view(np.uint8), 3, cv2.INPAINT_TELEA)
-        ringed = _grown(_covered(finds, box, size), _OUTLINE_GAP).view(np.uint8)
+        outlined = finds if len(finds) <= _MOST_OUTLINED else ()
+        ringed = _grown(_covered(outlined, box, size), _OUTLINE_GAP).view(np.uint8)
         before, after, ringed = (
             np.ascontiguousarray(upright_view(each, self._finish.framing.orientation))
             for each in (before, after, ringed)

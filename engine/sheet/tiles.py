@@ -18,7 +18,6 @@ MOST_TILES = 12
 _MOST_OF_PROPOSALS = 4  # Tiles, so that the riskiest repair is always among the first five.
 _MOST_PARTS = 16  # Tiles that one opens into.
 _ONE_OBJECT = 40  # Postcard pixels. Finds that fit in such a square may be parts of one detail.
-_WIDENING = 1.2  # The factor by which that square grows, until few enough hold all the finds.
 
 Group = list[Change]
 
@@ -110,12 +109,28 @@ def _grouped(
     """
     singles = sorted(([each] for each in changes), key=urgency, reverse=True)
     objects = sorted(_joined(singles, side), key=urgency, reverse=True)
+    if len(objects) <= most:
+        return objects
     alone, rest = objects[: most // 2], objects[most // 2 :]
-    regions = rest
-    while len(alone) + len(regions) > most:
-        side *= _WIDENING
-        regions = _joined(rest, side)
-    return alone + regions
+    return alone + _in_regions(rest, most - len(alone))
+
+
+def _in_regions(groups: list[Group], count: int) -> list[Group]:
+    """The widest region is halved until there are enough. They keep the groups' order."""
+    boxes = np.array([box_around([each.find for each in group]) for group in groups])
+    centres = (boxes[:, :2] + boxes[:, 2:]) / 2
+    regions = [np.arange(len(groups))]
+    while len(regions) < count:
+        spreads = np.array([np.ptp(centres[members], axis=0) for members in regions])
+        widest, axis = divmod(int(spreads.argmax()), 2)
+        if not spreads[widest, axis]:
+            break
+        members = regions.pop(widest)
+        places = centres[members, axis]
+        is_first = places < (places.min() + places.max()) / 2
+        regions += [members[is_first], members[~is_first]]
+    regions.sort(key=lambda members: int(members[0]))
+    return [[change for member in members for change in groups[member]] for members in regions]
 
 
 def _joined(groups: list[Group], side: float) -> list[Group]:

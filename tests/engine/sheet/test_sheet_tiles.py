@@ -106,6 +106,13 @@ def test_any_photo_fits_a_screen_with_each_find_once_and_an_erasure_early(marked
         assert [find for part in tile.opened() for find in part.finds] == tile.finds
 
 
+def test_many_repairs_use_the_whole_screen_and_share_it_evenly(marked):
+    marks = [(r, c, 5, 250, 0.9) for r in range(10, 390, 25) for c in range(10, 590, 25)]
+    pixels, findings = marked(SHAPE, marks)
+    tiles = tiles_in(pixels, flattened(pixels, findings))
+    assert len(tiles) == MOST_TILES and max(max(tile.box.shape) for tile in tiles) < 400
+
+
 def test_the_tally_counts_what_the_sheet_shows_after_answers_and_a_crop(restore):
     pixels, work = restore(SHAPE, MARKS)
     proposal, flower, small, *_ = tiles_in(pixels, work)
