@@ -24,13 +24,17 @@ SECTIONS = (
     "window",
     "saving",
     "folder",
+    "sheet",
     "finishing",
     "stains",
     "jpeg",
 )
 PAGE = ROOT / "docs" / "benchmarks.md"
 # The sets that `benchmarks.datasets` does not fetch, by the section that needs them.
-UNFETCHED = {"detection": ("film", "intact", "lookalikes", "overlays", "prints")}
+UNFETCHED = {
+    "detection": ("film", "intact", "lookalikes", "overlays", "prints"),
+    "sheet": ("prints", "scans"),
+}
 INTRODUCTION = """# Benchmarks
 
 ```sh
@@ -48,6 +52,7 @@ Some data cannot be fetched. A section that lacks a set is skipped, and keeps it
 | --- | --- | --- |
 | All on Kodak with its masks of scratches and blots | Our masks, which are unpublished | Masks of the same kind and area are generated. Compare the methods with each other, not with this page. |
 | Finding damage: the 24 prints, the old photos | `prints`, with our model-labelled points, `lookalikes` and `intact`; most of the photos state no licence | Skipped |
+| The sheet of changes | `prints`, and `scans`, which state no licence either | Skipped |
 | Finding damage: film, overlays and cost. Every kind of hole: grain | `film`, from daniela997/FilmDamageSimulator, and `overlays`, from wushunshun/SynOld; public, but not pinned | Skipped |
 
 Times are on the wall clock, with kernels already compiled, unless a section says otherwise.
