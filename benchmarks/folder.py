@@ -77,7 +77,7 @@ def _go_through(folder: Path, photo: Path) -> dict[str, str]:
     feature = window.features["folder"]
     assert isinstance(feature, FolderFeature)
     strip = feature.strip
-    thumbnails = strip.thumbnails
+    thumbnails = feature.thumbnails
 
     def clocks() -> np.ndarray:
         return np.array([time.perf_counter(), time.process_time()])
@@ -92,7 +92,7 @@ def _go_through(folder: Path, photo: Path) -> dict[str, str]:
     window.opener.open(folder)
     driver.until(lambda: window.document.is_open)
     usable = clocks() - start
-    in_view = list(window.opener.album)[: strip.width() // strip.cell_size().width()]
+    in_view = strip.in_view()
     driver.until(lambda: all(map(thumbnails.image, in_view)))
     drawn, steps = clocks() - start, []
     rest()

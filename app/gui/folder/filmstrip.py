@@ -45,14 +45,14 @@ class _PhotoList(QListView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        self._thumbnails.want(self._in_view())
+        self._thumbnails.want(self.in_view())
         if not self._photos.entries:
             with QPainter(self.viewport()) as painter:
                 painter.setPen(QColor(colours().muted))
                 wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect(), wrapped, "No photo passes this filter.")
 
-    def _in_view(self) -> list[AlbumEntry]:
+    def in_view(self) -> list[AlbumEntry]:
         photos, view = self._photos, self.viewport().rect()
 
         def side(row: int) -> int:
