@@ -98,9 +98,10 @@ class Progress:
             return None
         for output in self._store.index.outputs_with(digest):
             written = FileState.of(job.target) or job.expected
+            # Without its recipe, it is kept from now on as it is this time.
             is_tagged = written.sha256 != output.record.written.sha256
             record = replace(
-                output.record, path=job.target, written=written, has_own_tags=is_tagged
+                output.record, recipe=None, path=job.target, written=written, has_own_tags=is_tagged
             )
             return output._replace(record=record, source=job.source, project_stamp=None)
         return None
