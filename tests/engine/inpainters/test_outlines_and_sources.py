@@ -1,9 +1,7 @@
-import cv2
 import numpy as np
 import pytest
 from scipy.special import fresnel
 
-import unscratch
 from benchmarks.holes import oval_with_lost_top, rebuilt_overlap
 from unscratch.inpainters import auto
 from unscratch.operators.outlines import curved_outlines
@@ -49,13 +47,14 @@ def test_a_post_that_runs_out_of_the_frame_is_not_closed():
 
 
 def test_a_guide_turns_an_edge_further_than_any_patch_of_it_goes():
-    truth = 70 + 100 * (disc(100, 100, 45) | (np.abs(COLUMNS - 100) < 45) & (ROWS > 100))
+    across = np.hypot(COLUMNS - 100, np.minimum(ROWS - 100, 0)) - 45
+    truth = 120 + 60 * np.sin(across) * (np.abs(across) < 6.3)
     hole = (ROWS < 104) & (ROWS > 30) & (np.abs(COLUMNS - 100) < 65)
     arch = 100.5 + 100.5j + 45 * np.exp(-1j * np.linspace(0, np.pi, 30))
     guide = np.array([(145.5, 160), *zip(arch.real, arch.imag, strict=True), (55.5, 160)])
     observed = np.float32((truth + grain()) * ~hole)[None]
     *_, last = auto.fill_wide(observed, hole, auto.Options("draft"), guides=[guide])
-    assert (np.abs(last.image[0] - truth) > 50)[hole].mean() < 0.01
+    assert np.abs(last.image[0] - truth)[hole & (np.abs(across) < 6)].mean() < 8
 
 
 @pytest.mark.parametrize(("count", "is_rare"), [(1, True), (2, True), (3, False)])
@@ -66,11 +65,10 @@ def test_a_spot_is_rare_until_it_occurs_three_times(count, is_rare):
     assert rare_parts(np.float32(plane), disc(150, 45, 25))[144, 48] == is_rare
 
 
-def test_a_hole_in_a_forehead_gets_no_eye():
-    # The skin darkens towards the hole and towards the eyes, so that those fit in best.
-    shades = [np.hypot(COLUMNS - x, ROWS - y) for x, y in ((100, 60), (55, 150), (145, 150))]
-    skin = 200 - 70 * np.exp(-((np.min(shades, axis=0) / 30) ** 2)) + grain()
-    eyes = cv2.GaussianBlur(np.float32(disc(55, 150, 6) | disc(145, 150, 6)), (0, 0), 1)
-    hole = disc(100, 60, 24)
-    result = unscratch.inpaint(np.uint8(skin * (1 - 0.8 * eyes)), hole)
-    assert result[hole].min() > 110
+@pytest.mark.parametrize("is_rare", [False, True])
+def test_what_is_rare_is_no_source_however_well_it_fits(monkeypatch, is_rare):
+    monkeypatch.setattr(auto, "rare_parts", lambda filled, missing: is_rare & (ROWS < 120))
+    hole = disc(100, 60, 30)
+    observed = np.float32((120 + grain() + 30 * np.sin(COLUMNS) * (ROWS < 120)) * ~hole)[None]
+    *_, last = auto.fill_wide(observed, hole, auto.Options("draft"))
+    assert (last.image[0][disc(100, 60, 20)].std() < 6) == is_rare
