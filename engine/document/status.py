@@ -76,7 +76,8 @@ class Status:
         others = [
             each
             for each in self.exports
-            if each.path != record.path or (not record.is_complete and each.is_intact())
+            if each.path != record.path
+            or (not record.is_complete and (each.pixels or each.is_intact()))
         ]
         while len(others) >= _MOST_EXPORTS:
             others.remove(next((each for each in others if each.pixels is None), others[0]))
