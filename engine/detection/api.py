@@ -16,6 +16,7 @@ from unscratch.detection.decision import Thresholds, decided
 from unscratch.detection.findings import Flags, Survey, checked_sensitivity
 from unscratch.detection.infrared import Infrared, Unusable, checked_infrared
 from unscratch.detection.judge import shipped_judge
+from unscratch.detection.losses import completed
 from unscratch.detection.overview import Overview, is_plain
 from unscratch.detection.search import Finds, search
 from unscratch.detection.table import Table
@@ -150,6 +151,8 @@ def survey(
         searches = [partial(search, visible, each, overview, searched) for each in plan]
         parts = [*chain.from_iterable(run(searches, _OVERVIEW_SHARE, _TILES_SHARE))]
         found = [_judged(parts, overview, shape, rough is not None, lacks_model)] if parts else []
+        if found and overview is not None and rough is None:
+            found = [completed(found[0], visible)]
     else:
         found = run([partial(shadows.search, tile) for tile in plan], 0, _TILES_SHARE)
     # A long diagonal stroke has a large frame, and no transport scratch under it.

@@ -58,7 +58,10 @@ class Flags(NamedTuple):
         return cls(*(np.concatenate(field) for field in zip(*every, strict=True)))
 
     def flagged(self, sensitivity: float) -> NDArray[np.intp]:
-        return self.places[self.steps <= _step(sensitivity)]
+        return self.places[self.is_flagged(sensitivity)]
+
+    def is_flagged(self, sensitivity: float) -> NDArray[np.bool_]:
+        return self.steps <= _step(sensitivity)
 
     def only(self, kept: NDArray[np.bool_] | NDArray[np.intp]) -> "Flags":
         return Flags(
