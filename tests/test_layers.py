@@ -19,7 +19,7 @@ LAYERS = (
     ("operators",),
     ("method", "synthetic", "detection", "finishing"),
     ("document",),
-    ("inpainters", "driver", "method_help"),
+    ("inpainters", "driver", "method_help", "creases"),
     ("blind", "halo"),
     ("pipeline", "marking", "project"),
     ("store",),

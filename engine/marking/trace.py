@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from unscratch.arrays import Box, Floats, Mask
 from unscratch.compiled import kernel
+from unscratch.creases import with_grooves
 from unscratch.document.fill import Picture
 from unscratch.document.selection import Selection
 from unscratch.errors import InputError
@@ -35,8 +36,11 @@ class _Route(NamedTuple):
     score: float
 
 
-def trace(picture: Picture, start: Point, end: Point, reach: int = 3) -> Selection:
-    """The bright or dark crack whose ends lie within `reach` pixels of two points."""
+def trace(picture: Picture, start: Point, end: Point, reach: int = 3, width: int = 1) -> Selection:
+    """The bright or dark crack whose ends lie within `reach` pixels of two points, with its groove.
+
+    It is at least `width` pixels wide.
+    """
     length = math.dist(start, end)
     if length > LONGEST:
         raise InputError(f"Those points are over {LONGEST} pixels apart; trace the crack in parts.")
@@ -49,7 +53,9 @@ def trace(picture: Picture, start: Point, end: Point, reach: int = 3) -> Selecti
     local = [(row - box.top, column - box.left) for row, column in (start, end)]
     routes = (_route(levels, local, reach, widest) for levels in (grey, -grey))
     best = max(routes, key=lambda route: route.score)
-    return Selection.placed(_at_its_width(best), box, shape)
+    crack = with_grooves(picture, Selection.placed(_at_its_width(best), box, shape), is_crease=True)
+    spine = Selection.at(best.rows + box.top, best.columns + box.left, shape)
+    return crack | spine.grown(width // 2) if width > 2 else crack
 
 
 @kernel

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from unscratch.arrays import Mask, Pixels
+from unscratch.creases import with_grooves
 from unscratch.detection.findings import checked_sensitivity
 from unscratch.detection.visible import Visible
 from unscratch.document.fill import Picture
@@ -74,4 +75,6 @@ def snapped(
     box = stroke.bounds.grown(_SNAP_CONTEXT, stroke.shape)
     rough = stroke.crop(box)
     damage = find_in_detail(picture.crop(box), picture, within=rough, cancel=cancel)
-    return Selection.placed(damage & rough, box, stroke.shape) or stroke
+    return (
+        with_grooves(picture, Selection.placed(damage & rough, box, stroke.shape)) & stroke
+    ) or stroke

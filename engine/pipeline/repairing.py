@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from unscratch.arrays import Pixels
 from unscratch.blind.api import blind_method_named, blind_steps
+from unscratch.creases import flattened
 from unscratch.document.fill import Fill, Picture
 from unscratch.document.inspection import with_halo
 from unscratch.document.manual import HEAL, STAIN, Source, Stain, is_manual
@@ -149,6 +150,7 @@ class _Job:
         painted = holes
         found = repair.search.found & holes if repair.search else self._nothing
         if found and not (everywhere or repair.steering):
+            fill = fill.under(flattened(picture.under(fill), found, spared))
             seen = picture.under(fill)
             corrected, opaque = subtract(seen, found, recipe, spared, self.threads, self.cancel)
             fill, painted = fill.under(corrected), holes - corrected.where

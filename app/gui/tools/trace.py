@@ -1,5 +1,7 @@
 """Trace a crack between two clicks."""
 
+from functools import cached_property
+
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPainterPath
 
@@ -7,6 +9,7 @@ from unscratch.app.gui.background import Task
 from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.editing.activity import Job
 from unscratch.app.gui.editing.editor import Editor
+from unscratch.app.gui.preferences import Setting
 from unscratch.app.gui.tools.tool import Pointer, Tool, paint_outline
 from unscratch.document.selection import Selection
 
@@ -15,7 +18,7 @@ _AIM = 5  # How far from the crack a click may land, in widget units.
 
 class Trace(Tool):
     title = "Trace"
-    settings = ("heal",)
+    settings = ("size", "heal")
 
     def __init__(self, editor: Editor, viewport: Viewport) -> None:
         super().__init__(editor, viewport)
@@ -23,6 +26,11 @@ class Trace(Tool):
         self._last_end: tuple[int, int] | None = None
         self._jobs: list[Job] = []
         self.document.opened.connect(self._reset)
+
+    @cached_property
+    def size(self) -> Setting[int]:
+        """The least width. A crack that is wider is marked at its own."""
+        return Setting(self.editor.preferences.store, "trace_size", default=1)
 
     @property
     def hint(self) -> str:
@@ -41,11 +49,12 @@ class Trace(Tool):
             return
         self._last_end = end
         picture, reach = self.document.picture, min(max(round(_AIM / self.viewport.scale), 2), 40)
+        width = self.size.value
 
         def follow(task: Task) -> Selection:
             from unscratch.marking.trace import trace
 
-            return trace(picture, start, end, reach)
+            return trace(picture, start, end, reach, width)
 
         job = self.editor.activity.start("Tracing", follow, self._mark)
         job.task.ended.connect(lambda: self._jobs.remove(job))
