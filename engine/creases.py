@@ -13,11 +13,11 @@ from unscratch.detection.visible import Visible
 from unscratch.document.fill import Fill, Patch, Picture
 from unscratch.document.selection import TILE, Selection
 from unscratch.operators.morphology import dilated
-from unscratch.operators.relief import SCALES, UNITS_TO_A_SIDE, Scale, relief
+from unscratch.operators.relief import SCALES, Scale, relief, unit_of
 
 _LEAST_CORRECTION = 1.5  # Grey levels. Less cannot be seen, and those pixels stay as they are.
 _GROOVE_LEVELS = 5  # Grey levels of relief from which a pixel is better inpainted than left.
-_GROOVE_SIGNIFICANCE = 1.5  # Inpainting loses the picture, so it takes more proof than subtracting.
+_GROOVE_SIGNIFICANCE = 1.0  # Inpainting loses the picture, so it takes more proof than subtracting.
 _BAND = 64  # Reduced rows that are read at once, so that a large scan is never copied whole.
 
 
@@ -95,7 +95,7 @@ def _relief(
 ) -> _Relief | None:
     """At about 900², since relief is smooth. None if no mark can be long enough."""
     factor = factors(damage.shape)[-1]
-    unit = max(math.sqrt(picture.box.area) / UNITS_TO_A_SIDE / factor, 1)
+    unit = max(unit_of(damage.shape) / factor, 1)
     if not damage or max(damage.bounds.shape) < min(e.shortest for e in scales) * unit * factor:
         return None
     reach = 2 * max(each.reach for each in scales) * unit * factor

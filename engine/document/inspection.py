@@ -16,8 +16,9 @@ from unscratch.detection.tiles import factors
 from unscratch.document.branches import Indices, branches, connected, members
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
+from unscratch.operators.relief import reach_of, unit_of
 
-_HALO = 7  # No repair reaches further than this past its mask, at the size that it works at.
+_HALO = 7  # A halo reaches no further than this past its mask, at the size that it works at.
 _OUTLINE_CELLS = 400
 
 _proposals: "WeakKeyDictionary[Selection, list[Defect]]" = WeakKeyDictionary()
@@ -107,6 +108,8 @@ def with_halo(own: Selection, mask: Selection, among: Selection | None = None) -
     """
     factor = factors(mask.shape)[-1]  # A wide mark is also subtracted at this reduction.
     reach = _HALO * (factor if own.area >= (3 * factor) ** 2 else 1)
+    if own and among is not None:  # A crease's relief was taken out further away.
+        reach = max(reach, reach_of(max(own.bounds.shape), unit_of(mask.shape)))
     near = own.grown(reach) if among is None else own.grown(reach) & among
     if not (others := (mask & near.grown(reach)) - own):
         return own | near

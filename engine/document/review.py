@@ -114,6 +114,8 @@ def rejected(work: Work, finds: Iterable[Find]) -> Work:
         repair, area = _numbered(work, number), proposals.get(number, Selection(work.mask.shape))
         if number in others:
             area |= with_halo(others[number], work.mask if repair is None else repair.mask)
+            if repair is not None and repair.fill is not None:
+                area |= with_halo(others[number], repair.mask, among=repair.fill.where)
         if number is None:
             search = _rejecting(work.search, area, proposals.get(number))
             work = replace(work, mask=work.mask - area, search=search)

@@ -4,6 +4,7 @@ A crease's cross-section changes slowly along it, and the picture's does not. So
 along the crease, of the slope across it belongs to the crease.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,13 +15,14 @@ from scipy import ndimage
 from unscratch.arrays import Box, Floats, Mask
 from unscratch.operators.curves import Curve, sampled, spines
 
-UNITS_TO_A_SIDE = 700
+_UNITS_TO_A_SIDE = 700
 """Lengths here are in units, of which a square print of the same area has this many to a side."""
 _WIDEST_CORE = 14  # From the middle to the edge.
 _FADE = 5  # The length over which a cross-section fades in at the crease's ends.
 _FLANK = 4  # Pixels at the far end of a cross-section, which are taken for plain picture.
 _SAMPLES = 17  # About how many places along the crease each median is taken over.
 _MEDIAN_ERROR = 1.85  # The standard error of a median of N, over their median deviation, × √N.
+_SHADING = 2.0  # Grey levels by which the smoothest picture may bend across a crease.
 _SIDES = np.array([-1, 1], np.float32)[:, None, None]
 
 
@@ -39,9 +41,20 @@ class Scale(NamedTuple):
     """How many times the picture's own variation it must reach to count; at twice that, in full."""
 
 
-SCALES = (Scale(24, 61, 90, 8, 1.3), Scale(7, 31, 50, 2, 0.35))
+SCALES = (Scale(24, 61, 90, 8, 0.75), Scale(7, 31, 50, 2, 0.45))
 """The wide bend of the paper, and then the groove beside the core. They were chosen among a dozen
 settings, by how near they bring real creased prints to a retoucher's result."""
+
+
+def unit_of(shape: tuple[int, ...]) -> float:
+    """In the pixels of a picture of that shape."""
+    return max(math.sqrt(shape[0] * shape[1]) / _UNITS_TO_A_SIDE, 1)
+
+
+def reach_of(length: int, unit: float) -> int:
+    """How many pixels the relief of a mark of that length may extend beyond it."""
+    reaches = (each.reach for each in SCALES if length >= each.shortest * unit / 2)
+    return math.ceil(max((unit * (each + _FLANK) for each in reaches), default=0))
 
 
 def relief(
@@ -109,7 +122,7 @@ def _cross_section(
 def _trust(strips: Floats, section: Floats, window: int, significance: float) -> Floats:
     """Sides × along, from 0 to 1: how far a cross-section is the crease's and not the picture's."""
     left = strips[..., :-1] - strips[..., -_FLANK:].mean(axis=2, keepdims=True) - section
-    variation = ndimage.uniform_filter1d(np.abs(left).mean(axis=2), window, axis=1) + 0.5
+    variation = ndimage.uniform_filter1d(np.abs(left).mean(axis=2), window, axis=1) + _SHADING
     stands_out = (np.abs(section).mean(axis=2) / (variation * significance) - 1).clip(0, 1)
     # An edge of the picture that runs beside the crease would be moved onto it. That shows as
     # two sides that met before, and no longer do.
