@@ -41,7 +41,7 @@ class Scale(NamedTuple):
     """How many times the picture's own variation it must reach to count; at twice that, in full."""
 
 
-SCALES = (Scale(24, 61, 90, 8, 0.75), Scale(7, 31, 50, 2, 0.45))
+SCALES = (Scale(24, 61, 130, 8, 0.8), Scale(7, 31, 50, 2, 0.45))
 """The wide bend of the paper, and then the groove beside the core. They were chosen among a dozen
 settings, by how near they bring real creased prints to a retoucher's result."""
 
