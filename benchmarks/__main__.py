@@ -25,6 +25,7 @@ SECTIONS = (
     "saving",
     "folder",
     "sheet",
+    "prints",
     "finishing",
     "stains",
     "jpeg",
@@ -34,6 +35,7 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 UNFETCHED = {
     "detection": ("film", "intact", "lookalikes", "overlays", "prints"),
     "sheet": ("prints", "scans"),
+    "prints": ("streets",),
 }
 INTRODUCTION = """# Benchmarks
 
@@ -51,6 +53,7 @@ Some data cannot be fetched. A section that lacks a set is skipped, and keeps it
 | Rows | Need | Without it |
 | --- | --- | --- |
 | All on Kodak with its masks of scratches and blots | Our masks, which are unpublished | Masks of the same kind and area are generated. Compare the methods with each other, not with this page. |
+| Fading and cropping | `streets`, the 112 JPEGs that [the model card](detector-model.md#clean-photos) names; public, but not pinned | Skipped |
 | Finding damage: the 24 prints, the old photos | `prints`, with our model-labelled points, `lookalikes` and `intact`; most of the photos state no licence | Skipped |
 | The sheet of changes | `prints`, and `scans`, which state no licence either | Skipped |
 | Finding damage: film, overlays and cost. Every kind of hole: grain | `film`, from daniela997/FilmDamageSimulator, and `overlays`, from wushunshun/SynOld; public, but not pinned | Skipped |

@@ -1,12 +1,10 @@
-"""Restoring fading, and taking out stains."""
+"""Taking out stains, and what the finishing tools cost on a large scan."""
 
 import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PIL import Image, ImageOps
-from skimage.color import deltaE_ciede2000, rgb2lab
 
 import unscratch
 from benchmarks.harness import kodak, psnr, table
@@ -17,59 +15,17 @@ from unscratch.document.manual import Source, Stain
 from unscratch.document.selection import Selection
 from unscratch.document.work import Repair, Work
 from unscratch.finishing.overview import LUMA
-from unscratch.finishing.tone import unfade
 from unscratch.pipeline.print_analysis import detect_screen, estimate_fading
 from unscratch.pipeline.repairing import carry_out
 from unscratch.pipeline.stain import unstained
 from unscratch.recipe import Recipe
 
-TITLE = "Fading and stains"
-# The share of cyan, magenta and yellow dye that is left, and the density of the paper's stain.
-FADINGS = {
-    "Cyan lost": ((0.45, 0.8, 0.7), (0.03, 0.08, 0.2)),
-    "Magenta lost": ((0.75, 0.5, 0.65), (0.05, 0.06, 0.25)),
-    "All pale": ((0.5, 0.55, 0.4), (0.08, 0.11, 0.18)),
-    "Slight": ((0.75, 0.9, 0.82), (0.02, 0.04, 0.1)),
-}
+TITLE = "Stains and the cost of finishing"
 
 
 def measure() -> str:
     photos = [clean for clean, _ in kodak()]
-    return "\n\n".join([fading(photos), stains(photos), scale(photos[3])])
-
-
-def faded(pixels: Pixels, kept: tuple[float, ...], stain: tuple[float, ...]) -> Pixels:
-    densities = -2.2 * np.log10((pixels + 1.0) / 256)
-    return np.asarray(np.rint(255 * 10 ** (-(densities * kept + stain) / 2.2)), np.uint8)
-
-
-def fading(photos: list[Pixels]) -> str:
-    def difference(one: Pixels, other: Pixels) -> float:
-        return float(deltaE_ciede2000(rgb2lab(one[::4, ::4]), rgb2lab(other[::4, ::4])).mean())
-
-    def scores(scan: Pixels, clean: Pixels) -> list[float]:
-        levels = np.asarray(ImageOps.autocontrast(Image.fromarray(scan), cutoff=0.5))
-        return [difference(each, clean) for each in (scan, levels, unfade(scan))]
-
-    rows = []
-    for name, model in {**FADINGS, "Not faded": None}.items():
-        every = [scores(faded(each, *model) if model else each, each) for each in photos]
-        before, levels, ours = np.mean(every, axis=0)
-        figures = (before, levels, ours, np.max(every, axis=0)[2])
-        rows.append([name, *(f"{each:.1f}" for each in figures), f"{1 - ours / levels:.0%}"])
-    header = [
-        "Fading",
-        "Untouched",
-        "Auto levels",
-        "`unfade`",
-        "Its worst photo",
-        "Under levels by",
-    ]
-    return (
-        "Mean CIEDE2000 to the original on the Kodak photos, which were not trained on, but "
-        "guided three constants. Auto "
-        "levels is Pillow's `autocontrast` with a cutoff of 0.5.\n\n" + table(header, rows)
-    )
+    return "\n\n".join([stains(photos), scale(photos[3])])
 
 
 def stains(photos: list[Pixels]) -> str:

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from unscratch.files.masks import read_mask
     from unscratch.files.photo import Photo
     from unscratch.files.pictures import read
-    from unscratch.finishing.tone import unfade
     from unscratch.halo import cover_halo
     from unscratch.pipeline.api import restore
+    from unscratch.pipeline.unfade import unfade
     from unscratch.store.api import write
 
 __all__ = [
@@ -54,7 +54,7 @@ _HOMES = {
     "read_mask": "files.masks",
     "restore": "pipeline.api",
     "restore_blind": "blind.api",
-    "unfade": "finishing.tone",
+    "unfade": "pipeline.unfade",
     "write": "store.api",
 }
 

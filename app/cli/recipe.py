@@ -30,6 +30,11 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--descreen", action="store_true", help="remove a paper's texture or halftone dots"
     )
+    parser.add_argument(
+        "--crop",
+        action="store_true",
+        help="crop to the print, and correct its tilt and perspective",
+    )
 
 
 def recipe(arguments: argparse.Namespace, has_masks: bool, detects: bool = True) -> "FileRecipe":
@@ -51,4 +56,5 @@ def recipe(arguments: argparse.Namespace, has_masks: bool, detects: bool = True)
         unfade=arguments.unfade or 0.0,
         print_kind=arguments.print_kind or "auto",
         descreen=arguments.descreen,
+        crop=arguments.crop,
     )

@@ -15,12 +15,13 @@ from unscratch.document.work import Work
 from unscratch.driver.run import GRAIN
 from unscratch.files.masks import mask_hint, read_mask
 from unscratch.files.photo import Photo
-from unscratch.finishing.fading import Fading
 from unscratch.finishing.finish import Finish
+from unscratch.finishing.framing import Framing
 from unscratch.finishing.screen import Screen
 from unscratch.finishing.tone import AMOUNT, KIND, Tone
 from unscratch.inpainters.registry import method_named
 from unscratch.pipeline.automatic import find_and_repair, repaired_area
+from unscratch.pipeline.print_analysis import detect_screen, estimate_fading, unattended_crop
 from unscratch.pipeline.rendering import repaired
 from unscratch.pipeline.repairing import changes_everything, with_pending_done
 from unscratch.recipe import Recipe
@@ -54,6 +55,7 @@ class FileRecipe(Recipe):
     unfade: float = 0.0
     print_kind: str = "auto"
     descreen: bool = False
+    crop: bool = False
 
     @property
     def plain(self) -> Recipe:
@@ -83,7 +85,8 @@ def restore_file(
     recipe.check()
     photo = job.read()
     nothing = Selection(photo.pixels.shape[:2])
-    work, sentences, how = Work(nothing), [], recipe.plain
+    framing, sentences = unattended_crop(photo) if recipe.crop else (Framing(), [])
+    work, how = Work(nothing, finish=Finish(framing)), recipe.plain
     if is_denoising := changes_everything(how):
         sentences.append("These settings denoise or deblur, so pixels outside the mask change too.")
     if searches := job.mask is None and recipe.detects:
@@ -100,7 +103,7 @@ def restore_file(
         if job.mask is not None:
             mask = read_mask(job.mask, photo, invert=recipe.invert_mask)
             sentences += filter(None, [mask_hint(mask)])
-            work = Work(Selection.of(mask))
+            work = replace(work, mask=Selection.of(mask))
             del mask  # On a large scan it would add a sixth to the memory.
         work = edits.with_marks_pending(work, how, even_if_none=is_denoising) or work
         work = with_pending_done(photo, work, cancel, threads=threads, on_progress=on_progress)
@@ -109,7 +112,7 @@ def restore_file(
     figures = figures_of(photo, work) if for_report else None
     digest = stored_digest(photo) if job.is_in_place else None
     photo = repaired(photo, work, in_place=True)
-    finish, is_repaired = _finish(photo, recipe), any(fill.where for fill in work.fills)
+    finish, is_repaired = _finish(photo, framing, recipe), any(fill.where for fill in work.fills)
     sentences += work.latest_search.findings.notes if work.latest_search else ()
     proposals = len(proposals_of(work))
     if recipe.descreen and not finish.screen:
@@ -127,10 +130,11 @@ def restore_file(
     return Restored(sentences, proposals, replace(work, finish=finish), identity, figures, digest)
 
 
-def _finish(photo: Photo, recipe: FileRecipe) -> Finish:
+def _finish(photo: Photo, framing: Framing, recipe: FileRecipe) -> Finish:
     """Judged from the repaired picture, where damage can no longer mislead."""
-    finish = Finish(screen=Screen.of(photo.pixels)) if recipe.descreen else Finish()
+    work = Work(Selection(photo.pixels.shape[:2]), finish=Finish(framing))
+    screen = detect_screen(photo, work) if recipe.descreen else Screen()
     if not recipe.unfade:
-        return finish
-    fading = Fading.of(photo.pixels, is_cmyk=photo.is_cmyk)
-    return replace(finish, tone=Tone(float(recipe.unfade), fading, recipe.print_kind))
+        return Finish(framing, screen=screen)
+    tone = Tone(float(recipe.unfade), estimate_fading(photo, work), recipe.print_kind)
+    return Finish(framing, tone, screen)

@@ -27,7 +27,10 @@ from unscratch.store.store import Store
 class Progress:
     def __init__(self, store: Store, target: Path, recipe: FileRecipe) -> None:
         self._store, self._target = store, target
-        self._settings = json.dumps(asdict(recipe), sort_keys=True, default=str)
+        settings = asdict(recipe)
+        if not recipe.crop:  # So that what earlier releases finished is not done again.
+            del settings["crop"]
+        self._settings = json.dumps(settings, sort_keys=True, default=str)
         self._masks: dict[Path | None, str | None] = {None: None}
         self._has_orphans: dict[Path, bool] = {}
 

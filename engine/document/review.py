@@ -62,8 +62,9 @@ def unanswered(work: Work) -> list[Find]:
 
 def is_cropped_away(work: Work, pixel: tuple[int, int]) -> bool:
     framing = work.finish.framing
-    if (crop := framing.crop) is None:
+    if not framing.is_cropped:
         return False
+    crop = framing.box(work.mask.shape)
     x, y = moved(framing.straightening(work.mask.shape), np.add(pixel[::-1], 0.5)).tolist()
     return not (crop.top <= y < crop.bottom and crop.left <= x < crop.right)
 

@@ -13,7 +13,6 @@ from unscratch.document.selection import Selection
 from unscratch.document.shapes import enclosed
 from unscratch.document.steering import Steering
 from unscratch.finishing.finish import Finish
-from unscratch.finishing.framing import corners_of, inverse, moved
 from unscratch.recipe import Recipe
 
 PROTECTED = "That part of the photo is protected, so it is left alone."
@@ -142,9 +141,9 @@ class Work:
     def cropped_away(self, box: Box) -> Selection:
         """The part of a box that lies outside the crop."""
         framing, shape = self.finish.framing, self.mask.shape
-        if framing.crop is None:
+        if not framing.is_cropped:
             return Selection(shape)
-        corners = moved(inverse(framing.straightening(shape)), corners_of(framing.crop))
+        corners = framing.outline(shape)
         kept = enclosed((corners - (box.left, box.top)).tolist(), box.shape)
         return Selection.placed(~kept.dense(), box, shape)
 

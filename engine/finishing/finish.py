@@ -33,6 +33,7 @@ class Finish:
             "fading restored": self.tone.unfades,
             "levels set": self.tone.has_levels,
             "texture removed": bool(self.screen),
+            "squared": framing.perspective is not None,
             "straightened": framing.angle != 0,
             "cropped": framing.crop is not None,
             "flipped" if framing.is_mirrored else "turned": framing.orientation != 1,
@@ -64,7 +65,7 @@ def _framed(photo: Photo, framing: Framing) -> Photo:
         across, down = moved(matrix, np.array([x, y])).tolist()
         return across, down
 
-    is_cut = framing.angle or framing.crop is not None
+    is_cut = framing.resamples or framing.is_cropped
     crop = Crop(framing.box(shape).shape[::-1], place) if is_cut else None
     framed = replace(
         photo,

@@ -29,6 +29,11 @@ def overview(pixels: Pixels, side: int, is_cmyk: bool = False) -> Floats:
     sparse = pixels[stride // 2 :: stride, stride // 2 :: stride]
     sparse = sparse if sparse.size else pixels[::stride, ::stride]
     values = np.nan_to_num(as_rgb(sparse, white_of(pixels), is_cmyk)).clip(0, 1)
+    return shrunk(values, side)
+
+
+def shrunk(values: Floats, side: int) -> Floats:
+    """No longer than `side`."""
     if (shrink := side / max(values.shape[:2])) >= 1:
         return values
     size = [max(round(length * shrink), 1) for length in values.shape[1::-1]]

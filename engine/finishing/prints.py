@@ -1,4 +1,4 @@
-"""Finds the prints on a flatbed scan."""
+"""Finds the prints that lie against a plain lid or page."""
 
 import math
 
@@ -12,7 +12,8 @@ from unscratch.finishing.overview import overview
 _SIDE = 1000
 _SMALLEST = 0.012  # Of the scan's area.
 _LEAST_LID = 0.33  # Of the scan's rim.
-_LEVEL = 0.1  # Degrees. Less than this is not worth resampling for.
+LEVEL = 0.1
+"""Degrees. Less than this is not worth resampling for."""
 
 
 def find_prints(pixels: Pixels, is_cmyk: bool = False) -> list[Framing]:
@@ -89,7 +90,7 @@ def _framing(points: Numbers, area: float, shape: Shape, scale: Numbers) -> Fram
                 tilts.append(math.degrees(math.atan(slope)) * (1 if axis else -1))
                 weights.append(float(near.sum()) ** 3)
         angle -= float(np.average(tilts, weights=weights)) if tilts else 0
-    angle = 0.0 if abs(angle) < _LEVEL else round(min(max(angle, -45), 45), 2)
+    angle = 0.0 if abs(angle) < LEVEL else round(min(max(angle, -45), 45), 2)
     sides = _sides(moved(Framing(angle).straightening(shape), points), 3 * pixel)
     # The outline lies on the blurred edge's outer slope, so step in until no lid is left.
     top, left, bottom, right = (

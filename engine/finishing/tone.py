@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import cv2
 import numpy as np
-from numpy.typing import ArrayLike
 
-from unscratch.arrays import Numbers, Pixels, checked_mask, checked_pixels
+from unscratch.arrays import Numbers, Pixels
 from unscratch.errors import InputError
 from unscratch.files.samples import bands
 from unscratch.finishing.fading import Curve, Fading
 from unscratch.finishing.fading_features import density, level
-from unscratch.finishing.overview import LUMA, white_of
+from unscratch.finishing.overview import LUMA
 from unscratch.options import Option
 from unscratch.threads import available_cores, thread_pool
 
@@ -24,56 +24,6 @@ NARROWEST = 0.02
 """The least that the white point lies above the black point."""
 
 Colour = tuple[float, float, float]
-
-
-def unfade(
-    pixels: ArrayLike, amount: float = 1, *, kind: str = "auto", mask: ArrayLike | None = None
-) -> Pixels:
-    """Give a faded print back its contrast and colour.
-
-    Parameters
-    ----------
-    pixels : (H, W) or (H, W, C) array_like
-        The picture, in uint8, uint16 or float, and in RGB order. A second or a fourth channel is
-        left alone.
-    amount : float, optional
-        From 0, which changes nothing, to 1.
-    kind : {"auto", "colour", "toned", "neutral"}, optional
-        "toned" is for a monochrome print that is to keep its tone, such as sepia, and "neutral"
-        makes one grey. "auto" chooses between "colour" and "toned".
-    mask : (H, W) array_like of bool, optional
-        True on damage, which is then left out of the estimate.
-
-    Returns
-    -------
-    restored : ndarray
-        A new array with the shape and dtype of `pixels`.
-
-    Raises
-    ------
-    InputError
-        If an array has an unusable shape or dtype, or `amount` or `kind` is out of range.
-
-    Notes
-    -----
-    A small network estimates one rising curve of density for each dye, from the picture's
-    statistics without its borders. The same curves apply everywhere, so fading that varies across
-    the print is not evened out. A photo that has not faded stays nearly as it is. Give a linear
-    scan its gamma first.
-
-    Examples
-    --------
-    >>> import numpy as np, unscratch
-    >>> faded = np.linspace(140, 210, 64).astype(np.uint8) * np.ones((64, 1), np.uint8)
-    >>> bool(np.ptp(unscratch.unfade(faded)) > 1.5 * np.ptp(faded))
-    True
-    """
-    picture = checked_pixels(pixels)
-    strength, chosen = float(AMOUNT.checked(amount)), str(KIND.checked(kind))
-    damage = None if mask is None else checked_mask(mask, picture)
-    if not strength:
-        return picture.copy()
-    return Tone(strength, Fading.of(picture, damage), chosen).applied(picture, white_of(picture))
 
 
 @dataclass(frozen=True)
@@ -103,6 +53,12 @@ class Tone:
             return False
         return self.fading.is_monochrome if self.kind == "auto" else self.kind != "colour"
 
+    @property
+    def saturation(self) -> float:
+        if self.fading is None or self.is_monochrome:
+            return 1.0
+        return 1 + self.unfade * (self.fading.saturation - 1)
+
     def checked(self) -> "Tone":
         for option, value in ((AMOUNT, self.unfade), (KIND, self.kind), (MIDTONE, self.midtone)):
             option.checked(value)
@@ -129,14 +85,17 @@ class Tone:
 
     def mapped(self, levels: Numbers) -> Numbers:
         """Levels whose last axis holds red, green and blue, or only grey."""
-        result = self.unfaded(levels)
+        return np.minimum(self.levelled(self.unfaded(levels)), np.maximum(levels, 1))
+
+    def levelled(self, levels: Numbers) -> Numbers:
+        """The steps after the fading, in which no channel depends on another."""
+        result = levels
         if self.grey is not None and levels.shape[-1] == 3:
             # A gamma for each channel, so that black and white stay as they are.
             grey = self.unfaded(np.array(self.grey)).clip(0.02, 0.98)
             result = np.maximum(result, 0) ** (np.log(grey @ LUMA) / np.log(grey)).clip(0.25, 4)
         result = np.maximum(result - self.black, 0) / (self.white - self.black)
-        result = result if self.midtone == 1 else result ** (1 / self.midtone)
-        return np.asarray(np.minimum(result, np.maximum(levels, 1)))
+        return result if self.midtone == 1 else result ** (1 / self.midtone)
 
     def unfaded(self, levels: Numbers) -> Numbers:
         if self.fading is None or not self.unfades:
@@ -144,8 +103,10 @@ class Tone:
         if levels.shape[-1] == 1:
             return self._along(self.fading.silver, levels)
         if not self.is_monochrome:
-            dyes = enumerate(self.fading.dyes)
-            return np.stack([self._along(dye, levels[..., at]) for at, dye in dyes], axis=-1)
+            dyed = self.dyed(levels)
+            if self.saturation == 1:
+                return dyed
+            return np.asarray(dyed.clip(0, np.maximum(levels, 1)) @ _saturating(self.saturation).T)
         before = levels @ (LUMA / LUMA.sum(dtype=float))[:, None]
         after, tint = self._along(self.fading.silver, before).clip(0), levels - before
         if self.kind == "neutral":
@@ -154,6 +115,12 @@ class Tone:
         reddest = np.maximum(np.maximum(tint[..., :1], tint[..., 1:2]), tint[..., 2:])
         room = np.minimum(after / before.clip(1e-6), (1 - after) / reddest.clip(1e-6))
         return np.asarray(after + tint * room.clip(0, 1))
+
+    def dyed(self, levels: Numbers) -> Numbers:
+        """Each channel of a colour print along its own curve."""
+        assert self.fading is not None
+        dyes = enumerate(self.fading.dyes)
+        return np.stack([self._along(dye, levels[..., at]) for at, dye in dyes], axis=-1)
 
     def _along(self, curve: Curve, levels: Numbers) -> Numbers:
         densities = density(levels)
@@ -168,6 +135,12 @@ class Tone:
             unblackened = np.maximum(paper[..., 3:], light.max(axis=2, keepdims=True))
             inks = 1 - np.dstack([light / unblackened.clip(1e-9), unblackened])
             target[:] = _stored(inks, white, source.dtype)
+        elif source.dtype.kind == "u" and count == 3 and self.saturation != 1:
+            before, after = _tables_around_saturation(self, source.dtype)
+            dyed = cv2.merge([table.take(source[..., at]) for at, table in enumerate(before)])
+            mixed = cv2.transform(dyed, _saturating(self.saturation))
+            for channel, table in enumerate(after):
+                target[..., channel] = table.take(mixed[..., channel])
         elif source.dtype.kind == "u" and (count == 1 or not self.is_monochrome):
             for channel, table in enumerate(_tables(self, source.dtype, count)):
                 target[..., channel] = table.take(source[..., channel])
@@ -176,11 +149,31 @@ class Tone:
             target[..., :count] = _stored(levels, white, source.dtype)
 
 
+def _saturating(factor: float) -> Numbers:
+    """3×3. It keeps the brightness."""
+    return np.asarray(factor * np.eye(3) + (1 - factor) * LUMA / LUMA.sum(dtype=float))
+
+
+def _ramp(dtype: np.dtype[Any], count: int) -> Numbers:
+    """The level of every integer, in each of `count` channels."""
+    return np.linspace(0, 1, np.iinfo(dtype).max + 1)[:, None].repeat(count, axis=1)
+
+
+def _table(levels: Numbers, dtype: np.dtype[Any]) -> Pixels:
+    return np.ascontiguousarray(_stored(levels, np.iinfo(dtype).max, dtype).T)
+
+
 @lru_cache(4)
 def _tables(tone: Tone, dtype: np.dtype[Any], count: int) -> Pixels:
-    white = np.iinfo(dtype).max
-    levels = np.linspace(0, 1, white + 1)[:, None].repeat(count, axis=1)
-    return np.ascontiguousarray(_stored(tone.mapped(levels), white, dtype).T)
+    return _table(tone.mapped(_ramp(dtype, count)), dtype)
+
+
+@lru_cache(4)
+def _tables_around_saturation(tone: Tone, dtype: np.dtype[Any]) -> tuple[Pixels, Pixels]:
+    """Between the two, values have 16 bits, so that 8 are rounded only once."""
+    deep = np.dtype(np.uint16)
+    before, after = tone.dyed(_ramp(dtype, 3)), tone.levelled(_ramp(deep, 3))
+    return _table(before, deep), _table(after, dtype)
 
 
 def _stored(levels: Numbers, white: float, dtype: np.dtype[Any]) -> Pixels:

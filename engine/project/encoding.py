@@ -94,7 +94,13 @@ def fingerprint(work: Work) -> str:
     )
     fills = b", ".join(filter(None, looks))
     waiting = b"".join(_repair(each).key.encode() for each in work.pending if each.recipe)
-    return hashlib.sha256(b"[[%s], %s]%s" % (fills, dumps(work.finish), waiting)).hexdigest()[:24]
+    return hashlib.sha256(b"[[%s], %s]%s" % (fills, _finish(work), waiting)).hexdigest()[:24]
+
+
+def _finish(work: Work) -> bytes:
+    """Without the fields that version 2 lacked, while they change nothing."""
+    text = dumps(work.finish)
+    return text.replace(b', "perspective": null', b"").replace(b', "saturation": 1.0}', b"}")
 
 
 def _looks(repairs: Iterable[Repair]) -> bytes:

@@ -5,44 +5,57 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from unscratch.arrays import Floats
+from unscratch.arrays import Floats, Pixels
 from unscratch.finishing.fading_features import SIDE, density, features, picture_part
 from unscratch.finishing.overview import LUMA
 
 PROBES = 96
-COLOUR, GREY, TONED = range(3)
+_FADED_SHARE = 0.75
+_GREY_SHARE = 0.14
+_WASHED_SHARE = 0.2  # Of faded colour prints: those that have kept little of their colour.
 
 
 class Sample(NamedTuple):
     vector: Floats
     knots: Floats
+    patches: Floats
     faded: Floats
     """3×PROBES densities."""
     truth: Floats
     """The same pixels' levels before fading."""
-    kind: int
     is_faded: bool
 
 
-def sample(photo: np.ndarray, rng: np.random.Generator) -> Sample:
-    kind = int(rng.choice(3, p=(0.8, 0.1, 0.1)))
-    truth = developed(_cropped(photo, rng), rng)
-    if kind != COLOUR:
+def is_colour_photo(pixels: Pixels) -> bool:
+    """Not nearly grey, nearly blank, or a drawing on white."""
+    sparse = pixels[::4, ::4]
+    is_drawing = (sparse.min(axis=2) > 250).mean() > 0.3
+    return bool(np.ptp(sparse, axis=2).std() > 6 and sparse.std() > 25 and not is_drawing)
+
+
+def sample(view: Floats, rng: np.random.Generator) -> Sample:
+    is_grey, is_faded = (bool(rng.random() < share) for share in (_GREY_SHARE, _FADED_SHARE))
+    # A faded print is to come back as the photo. A sound one is to stay, however it was printed.
+    truth = developed(view, rng) if not is_faded and rng.random() < 0.5 else view
+    if is_grey:
         truth = (truth @ LUMA)[..., None].repeat(3, axis=2)
-    is_faded = bool(rng.random() < 0.7)
-    faded = faded_by_model(truth, rng, alike=kind != COLOUR) if is_faded else truth
-    if kind == TONED:
-        faded = toned(faded, rng)
-    noise = rng.standard_normal((*faded.shape[:2], 3 if kind != GREY else 1), np.float32)
-    scan = damaged(faded + noise * np.float32(rng.uniform(0, 0.07) ** 2), rng, kind == GREY)
+    faded = truth
+    if is_faded:
+        is_washed = not is_grey and rng.random() < _WASHED_SHARE
+        faded = faded_by_model(_washed(truth, rng) if is_washed else truth, rng, alike=is_grey)
+        if rng.random() < (0.8 if is_washed else 0.3):
+            faded = _blotched(faded, rng)
+        faded = _scanned(faded, rng)
+        faded = (faded @ LUMA)[..., None].repeat(3, axis=2) if is_grey else faded
+    noise = rng.standard_normal((*faded.shape[:2], 1 if is_grey else 3), np.float32)
+    scan = damaged(faded + noise * np.float32(rng.uniform(0, 0.07) ** 2), rng, is_grey)
     scan = (scan.clip(0, 1) * 255).round() / 255
-    vector, knots = features(scan, picture_part(scan))
     rows, columns = (rng.integers(length, size=PROBES) for length in truth.shape[:2])
     probes = density(faded[rows, columns].T), truth[rows, columns].T
-    return Sample(vector, knots, *probes, kind, is_faded)
+    return Sample(*features(scan, picture_part(scan)), *probes, is_faded)
 
 
-def _cropped(photo: np.ndarray, rng: np.random.Generator) -> Floats:
+def cropped(photo: np.ndarray, rng: np.random.Generator) -> Floats:
     height, width = (int(side * rng.uniform(0.55, 1)) for side in photo.shape[:2])
     top, left = rng.integers(photo.shape[0] - height + 1), rng.integers(photo.shape[1] - width + 1)
     scale = SIDE / max(height, width)
@@ -95,6 +108,36 @@ def faded_by_model(truth: Floats, rng: np.random.Generator, alike: bool) -> Floa
     return _encoded(light) if is_linear else light ** np.float32(1 / 2.2)
 
 
+def _washed(truth: Floats, rng: np.random.Generator) -> Floats:
+    """With little colour left, and with the paper's texture showing."""
+    grey = (truth @ LUMA)[..., None]
+    texture = rng.standard_normal(grey.shape, np.float32) * np.float32(rng.uniform(0, 0.05))
+    washed = grey + np.float32(rng.uniform(0.15, 0.8) ** 2) * (truth - grey) + texture
+    return np.asarray(washed.clip(0, 1), np.float32)
+
+
+def _blotched(faded: Floats, rng: np.random.Generator) -> Floats:
+    """Some prints fade unevenly, and some lose nearly all of one dye."""
+    if rng.random() < 0.35:
+        channel = int(rng.choice(3, p=(0.6, 0.15, 0.25)))
+        lightest, faded = faded[..., channel].max(), faded.copy()
+        faded[..., channel] += rng.uniform(0.4, 0.85) * (lightest - faded[..., channel])
+    coarse = rng.normal(0, rng.uniform(0, 0.035), (*rng.integers(2, 9, 2), 3)).astype(np.float32)
+    blotches = cv2.resize(coarse, faded.shape[1::-1], interpolation=cv2.INTER_CUBIC)
+    return np.asarray((faded * (1 + blotches)).clip(0, 1), np.float32)
+
+
+def _scanned(faded: Floats, rng: np.random.Generator) -> Floats:
+    """Scanners and phones add a tone curve and a saturation of their own."""
+    if rng.random() < 0.5:
+        return faded.astype(np.float32)
+    faded = faded.astype(np.float32) ** np.float32(np.exp(rng.normal(0, 0.12)))
+    faded += np.float32(rng.normal(0.1, 0.25)) * faded * (1 - faded) * (2 * faded - 1)
+    grey = (faded @ LUMA)[..., None]
+    faded = grey + np.float32(np.exp(rng.normal(-0.05, 0.15))) * (faded - grey)
+    return np.asarray((faded * np.float32(rng.uniform(0.92, 1.1))).clip(0, 1), np.float32)
+
+
 def toned(grey: Floats, rng: np.random.Generator) -> Floats:
     """Sepia or another tone, unevenly yellowed."""
     hue = np.array([-0.4, 0.1, 1]) * rng.uniform(-0.2, 1) + rng.normal(0, 0.12, 3)
@@ -106,7 +149,7 @@ def toned(grey: Floats, rng: np.random.Generator) -> Floats:
 
 
 def damaged(scan: Floats, rng: np.random.Generator, is_grey: bool) -> Floats:
-    scan = np.ascontiguousarray(scan, np.float32)
+    scan = np.array(scan, np.float32, order="C")
     height, width = scan.shape[:2]
 
     def bare() -> list[float]:
@@ -127,10 +170,7 @@ def damaged(scan: Floats, rng: np.random.Generator, is_grey: bool) -> Floats:
         scan = (scan + cover * (colour - scan)).astype(np.float32)
     if rng.random() < 0.12:
         top, bottom, left, right = rng.integers(2, 16, 4).tolist()
-        framed = cv2.copyMakeBorder(
-            scan, top, bottom, left, right, cv2.BORDER_CONSTANT, value=bare()
-        )
-        scan = np.asarray(framed, np.float32)
+        scan[:top] = scan[-bottom:] = scan[:, :left] = scan[:, -right:] = bare()
     return scan
 
 

@@ -22,8 +22,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if not (arguments.mask or arguments.detect or arguments.descreen) and arguments.unfade is None:
-        raise InputError("Say what to do, with --mask, --detect, --unfade or --descreen.")
+    finishes = arguments.crop or arguments.descreen or arguments.unfade is not None
+    if not (arguments.mask or arguments.detect or finishes):
+        raise InputError("Say what to do, with --mask, --detect, --crop, --unfade or --descreen.")
 
     from unscratch.files.pictures import measure
 

@@ -84,7 +84,7 @@ class PictureView(QWidget):
             if self.renderer is None:
                 return
             skips_smoothing = self._smoothing_is_slow and self._moving.isActive()
-            off_grid = self.viewport.zoom % 1 != 0 or self.viewport.framing.angle != 0
+            off_grid = self.viewport.zoom % 1 != 0 or self.viewport.framing.resamples
             smooth = self.viewport.zoom < _CRISP_FROM and off_grid and not skips_smoothing
             start = time.perf_counter()
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)

@@ -14,7 +14,7 @@ _BORDER = 16
 
 
 def as_transform(matrix: Numbers) -> QTransform:
-    return QTransform(*matrix[:2].T.ravel().tolist())
+    return QTransform(*matrix.T.ravel().tolist())
 
 
 def as_rectangle(box: Box) -> QRectF:

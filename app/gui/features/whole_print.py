@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QDoubleSpinBox, QPushButton, QToolButton
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QMenu, QPushButton, QToolButton
 
 from unscratch.app.gui.actions import Command
 from unscratch.app.gui.editing.finish_editor import FinishEditor
@@ -14,6 +14,18 @@ from unscratch.app.gui.tools.grey import GreyPicker
 from unscratch.app.gui.widgets.controls import plain_label, row
 from unscratch.app.gui.workspace import Workspace
 from unscratch.finishing.framing import ANTICLOCKWISE, CLOCKWISE, FLIP_ACROSS, FLIP_DOWN, Framing
+
+_ON_A_CARD = "The crop keeps the print's card or border."
+# The long side over the short, with the print sizes that have it.
+_RATIOS = {
+    "Any shape": None,
+    "Square": 1.0,
+    "5:4 (8×10)": 5 / 4,
+    "4:3 (6×8)": 4 / 3,
+    "7:5 (5×7)": 7 / 5,
+    "3:2 (4×6)": 3 / 2,
+    "16:9": 16 / 9,
+}
 
 
 def install(workspace: Workspace) -> PrintPanel:
@@ -71,40 +83,76 @@ def install(workspace: Workspace) -> PrintPanel:
     panel = PrintPanel(finish_editor, workspace.commands)
     workspace.add_panel("Print", panel)
     workspace.document.changed.connect(panel.show_finish)
+    workspace.document.opened.connect(panel.show_finish)
     grey.picked.connect(finish_editor.pick_grey)
     workspace.canvas.tool_changed.connect(
         lambda old, new: finder.propose() if new is crop else None
     )
-    _add_crop_options(workspace, crop, finish_editor)
+    _add_crop_options(workspace, crop, finder)
     _add_notice(workspace, finish_editor, panel)
     return panel
 
 
-def _add_crop_options(workspace: Workspace, tool: Crop, finish_editor: FinishEditor) -> None:
+def _add_crop_options(workspace: Workspace, tool: Crop, finder: PrintFinder) -> None:
     angle = QDoubleSpinBox(minimum=-45, maximum=45, singleStep=0.1, decimals=2, suffix="°")
     angle.setAccessibleName("Angle")
+    angle.setToolTip("The angle by which to straighten")
     angle.setKeyboardTracking(False)
-    find, clear, cancel, done = map(QPushButton, ("Find the Print", "Clear Crop", "Cancel", "Done"))
+    ratio = QComboBox()
+    ratio.addItems(list(_RATIOS))
+    ratio.setAccessibleName("Aspect ratio")
+    corners = QPushButton("Corners")
+    corners.setCheckable(True)
+    corners.setToolTip("Square a print that was photographed at a slant")
+    crop_to = QPushButton("Crop To")
+    crop_to.setMenu(menu := QMenu(crop_to))
+    whole, photograph, clear = map(menu.addAction, ("Whole Print", "Photograph Only", "Clear Crop"))
+    cancel, done = QPushButton("Cancel"), QPushButton("Done")
     size = plain_label(role="muted")
+    size.setMinimumWidth(1)  # In a narrow window it gives way before the buttons do.
 
     def sense() -> int:
         return -1 if tool.framing.is_mirrored else 1
 
+    def inner_framing() -> Framing | None:
+        return finder.prints.photograph if finder.prints else None
+
     def show() -> None:
         with QSignalBlocker(angle):
             angle.setValue(sense() * tool.framing.angle)
+        angle.setEnabled(not tool.shows_corners)
+        corners.setChecked(tool.shows_corners)
+        ratio.setCurrentIndex(list(_RATIOS.values()).index(tool.ratio))
+        photograph.setEnabled(inner_framing() is not None)
         size.setText("{1:,} × {0:,} px".format(*tool.framing.shape(workspace.document.shape)))
 
-    def uncrop() -> None:
-        finish_editor.set("Clear Crop", framing=Framing(orientation=tool.framing.orientation))
+    def crop_to_photograph() -> None:
+        if (framing := inner_framing()) is not None:
+            tool.take("Crop to the Photograph", framing)
 
-    workspace.document.changed.connect(show)
+    def crop_to_print(framing: Framing) -> None:
+        tool.take("Crop to the Print", framing)
+        withdraw_offer()
+        if inner_framing() is not None:
+            workspace.layout.offer.offer(_ON_A_CARD, {"Photograph Only": crop_to_photograph})
+
+    def withdraw_offer() -> None:
+        workspace.layout.offer.withdraw(_ON_A_CARD)
+
+    finder.proposed.connect(crop_to_print)
+    for ended in (tool.finished, workspace.document.opened, photograph.triggered, clear.triggered):
+        ended.connect(withdraw_offer)
+    for changed in (workspace.document.changed, tool.mode_changed, finder.searched):
+        changed.connect(show)
     angle.valueChanged.connect(lambda value: tool.set_angle(sense() * value))
-    find.clicked.connect(workspace.commands["find_prints"].trigger)
-    clear.clicked.connect(uncrop)
+    ratio.activated.connect(lambda at: tool.set_ratio(list(_RATIOS.values())[at]))
+    corners.clicked.connect(tool.show_corners)
+    whole.triggered.connect(workspace.commands["find_prints"].trigger)
+    photograph.triggered.connect(crop_to_photograph)
+    clear.triggered.connect(lambda: tool.take("Clear Crop", Framing()))
     cancel.clicked.connect(tool.cancel)
     done.clicked.connect(tool.finished)
-    options = row(plain_label("Angle", "muted"), angle, find, clear, cancel, done, size)
+    options = row(angle, ratio, corners, crop_to, cancel, done, size, spacing=6)
     workspace.tool_options.add_group("crop", options)
 
 

@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QPushButton, QVBoxLayout, QWidget
 
 from unscratch.app.gui.editing.finish_editor import FinishEditor
 from unscratch.app.gui.widgets.controls import button, plain_label, row, rule
+from unscratch.app.gui.widgets.histogram import Histogram
 from unscratch.app.gui.widgets.labelled_slider import LabelledSlider
 from unscratch.finishing.tone import NARROWEST
 
@@ -18,6 +20,7 @@ _KINDS = {
     "neutral": "Monochrome, make it neutral",
 }
 _STEPS_TO_DOUBLE = 60  # Of the mid-tone's gamma.
+_SETTLED_MS = 700  # After a change, so that a drag does not start an analysis at every step.
 
 
 class PrintPanel(QWidget):
@@ -39,6 +42,7 @@ class PrintPanel(QWidget):
         self.midtone = LabelledSlider(
             "Mid-tone", low=-100, high=100, default=0, text="{:+d}".format
         )
+        self.histogram = Histogram()
         self.pick, self.unpick = QPushButton("Pick Grey"), QPushButton("Clear Grey")
         reset = QPushButton("Reset All")
         for control, name in (
@@ -57,7 +61,8 @@ class PrintPanel(QWidget):
         for part in (
             *(row(*turns, None, reset, spacing=2), rule()),
             *(self.unfade, self.strength, self.kind, rule()),
-            *(self.black, self.midtone, self.white, row(self.pick, self.unpick), rule()),
+            *(self.histogram, self.black, self.midtone, self.white),
+            *(row(self.pick, self.unpick), rule()),
             *(self.descreen, self.amount),
             plain_label("These change every pixel of the export.", "muted", wrap=True),
         ):
@@ -73,6 +78,16 @@ class PrintPanel(QWidget):
         )
         self.unpick.clicked.connect(lambda: tone("Clear Grey", merge=False, grey=None))
         self.amount.moved.connect(self._set_amount)
+        finish_editor.levels_counted.connect(self.histogram.show_counts)
+        self._settled = QTimer(self, singleShot=True, interval=_SETTLED_MS)
+        self._settled.timeout.connect(finish_editor.analyse_ahead)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._finish_editor.count_levels()
+        self._finish_editor.analyse_ahead()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._settled.stop()
 
     def show_finish(self) -> None:
         tone, screen = self._finish_editor.finish.tone, self._finish_editor.finish.screen
@@ -91,6 +106,11 @@ class PrintPanel(QWidget):
         self.black.show_value(255 * tone.black)
         self.white.show_value(255 * tone.white)
         self.midtone.show_value(_STEPS_TO_DOUBLE * math.log2(tone.midtone))
+        middle = tone.black + (tone.white - tone.black) * 0.5**tone.midtone
+        self.histogram.show_points(tone.black, middle, tone.white)
+        if self.isVisible():
+            self._finish_editor.count_levels()
+            self._settled.start()
 
     def _set_black(self, value: int) -> None:
         highest = self._finish_editor.finish.tone.white - NARROWEST

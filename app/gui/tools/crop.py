@@ -1,18 +1,20 @@
-"""Crops and straightens, over the whole of the original."""
+"""Crops, straightens and squares, over the whole of the original."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
 
 from unscratch.app.gui.canvas.viewport import Viewport, as_rectangle, as_transform
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.editing.finish_editor import FinishEditor
+from unscratch.app.gui.tools.corner_editor import CornerEditor
 from unscratch.app.gui.tools.tool import Pointer, Tool, paint_outline
-from unscratch.arrays import Box
+from unscratch.arrays import Box, Numbers
 from unscratch.finishing.framing import Framing, corners_of, inverse, moved
+from unscratch.finishing.perspective import Perspective
 
 _GRIP = 12
 _HANDLE = 4
@@ -22,6 +24,8 @@ _ALL = frozenset(range(4))
 
 
 class Crop(Tool):
+    mode_changed = Signal()
+
     title = "Crop and Straighten"
     settings = ("crop",)
     is_modal = True
@@ -36,27 +40,61 @@ class Crop(Tool):
         self._turned: tuple[Framing, Framing] | None = None
         self._framings: list[Framing] = []
         """As it was when the tool was taken up, and each that it has been since."""
+        self.ratio: float | None = None
+        """Of the long side to the short, to which the frame or the squared print is held."""
+        self.shows_corners = False
+        """Whether the four corners are edited over the original, or the frame over the result."""
+        self._corners = CornerEditor(viewport, self._outline)
+        self.document.opened.connect(self._forget_photo)
         self.document.changed.connect(self.moved)
         self.document.changed.connect(self._note_framing)
 
     @property
     def hint(self) -> str:
-        return "Drag the frame; Shift-drag along a horizon to level. Enter keeps it, Esc cancels."
+        return (
+            "Drag the frame or a corner; Shift-drag along a horizon. Enter keeps it, Esc cancels."
+        )
 
     @property
     def framing(self) -> Framing:
         return self.document.work.finish.framing
 
     def shown_framing(self, framing: Framing) -> Framing:
+        if self.shows_corners:
+            return Framing(orientation=framing.orientation)
         return replace(framing, crop=framing.extent(self.document.shape))
 
     def set_active(self, active: bool) -> None:
         self._framings = [self.framing] if active else []
+        self.ratio = None
+        self.show_corners(active and self._is_only_squared)
+
+    def show_corners(self, shows_corners: bool) -> None:
+        self.shows_corners = shows_corners
+        self.document.display_changed.emit()
+        self.moved.emit()
+        self.mode_changed.emit()
+
+    def take(self, name: str, framing: Framing) -> None:
+        """Another outline, in the mode that suits it. A turn or a flip stays."""
+        self.ratio = None
+        self._finish_editor.set(
+            name, framing=replace(framing, orientation=self.framing.orientation)
+        )
+        self.show_corners(bool(self._framings) and self._is_only_squared)
+
+    def set_ratio(self, ratio: float | None) -> None:
+        """A frame is trimmed to it. Between four corners, it states the print's true shape."""
+        self.ratio = ratio
+        if self.shows_corners:
+            self._set_corners(self._outline())
+        elif ratio is not None:
+            crop = _held_to(ratio, self._box(), self._box(), frozenset(), self._box())
+            self._finish_editor.set("Aspect Ratio", framing=replace(self.framing, crop=crop))
 
     def cancel(self) -> None:
         """A turn or a flip stays, as that is no work of this tool's."""
-        start = self._framings[0]
-        framing = replace(self.framing, crop=start.crop, angle=start.angle)
+        framing = replace(self._framings[0], orientation=self.framing.orientation)
         self._finish_editor.set("Cancel Crop", framing=framing)
         super().cancel()
 
@@ -75,7 +113,9 @@ class Crop(Tool):
 
     def press(self, pointer: Pointer) -> None:
         at, box = self._straightened(pointer), self._box()
-        if pointer.shift:
+        if self.shows_corners:
+            self._corners.press(np.array(pointer[:2]))
+        elif pointer.shift:
             self._horizon = QLineF(at, at)
         elif sides := self._sides_at(at):
             self._grabbed = sides, at, box
@@ -85,7 +125,9 @@ class Crop(Tool):
 
     def drag(self, pointer: Pointer) -> None:
         at = self._straightened(pointer)
-        if self._horizon is not None:
+        if self.shows_corners:
+            self._corners.drag(np.array(pointer[:2]))
+        elif self._horizon is not None:
             self._horizon.setP2(at)
         elif self._grabbed is not None:
             sides, start, box = self._grabbed
@@ -98,12 +140,16 @@ class Crop(Tool):
             edges = [edge + steps[side % 2] * (side in sides) for side, edge in enumerate(box)]
             (top, bottom), (left, right) = sorted(edges[::2]), sorted(edges[1::2])
             self._draft = Box(top, left, bottom, right).overlap(extent)
+            if self.ratio is not None and sides != _ALL and self._draft.area:
+                self._draft = _held_to(self.ratio, self._draft, box, sides, extent)
         self.moved.emit()
 
     def release(self, pointer: Pointer) -> None:
-        draft, horizon = self._draft, self._horizon
+        draft, horizon, corners = self._draft, self._horizon, self._corners.release()
         self.abandon()
-        if horizon is not None and horizon.length() * self.viewport.scale > _GRIP:
+        if corners is not None:
+            self._set_corners(corners)
+        elif horizon is not None and horizon.length() * self.viewport.scale > _GRIP:
             tilt = math.degrees(math.atan2(horizon.dy(), horizon.dx()))
             self.set_angle((self.framing.angle - tilt + 45) % 90 - 45)
         elif draft is not None:
@@ -111,13 +157,20 @@ class Crop(Tool):
             self._finish_editor.set("Crop", framing=replace(self.framing, crop=crop))
 
     def abandon(self) -> bool:
-        busy = self._grabbed is not None or self._horizon is not None
+        busy = self._grabbed is not None or self._horizon is not None or self._corners.is_dragging
+        self._corners.release()
         self._draft = self._grabbed = self._horizon = None
         self.moved.emit()
         return busy
 
     def hover(self, position: QPointF | None) -> None:
         if position is None or self._grabbed is not None:
+            return
+        if self.shows_corners:
+            is_near = self._corners.corners_at(
+                np.array(self.viewport.to_picture(position).toTuple())
+            )
+            self.cursor = _Cursor.CrossCursor if is_near else _Cursor.ArrowCursor
             return
         sides = self._sides_at(self._to_widget().inverted()[0].map(position))
         if sides in (_ALL, frozenset()):
@@ -131,6 +184,9 @@ class Crop(Tool):
             self.cursor = _Cursor.SizeFDiagCursor if falls else _Cursor.SizeBDiagCursor
 
     def paint(self, painter: QPainter) -> None:
+        if self.shows_corners:
+            self._corners.paint(painter)
+            return
         frame, outside, lines = self._frame(), QPainterPath(), QPainterPath()
         outside.addRect(self.viewport.frame | frame)
         outside.addRect(frame)
@@ -153,6 +209,26 @@ class Crop(Tool):
 
     def extent(self) -> QRectF:
         return self.viewport.area
+
+    @property
+    def _is_only_squared(self) -> bool:
+        framing = self.framing
+        return framing.perspective is not None and framing.crop is None and not framing.angle
+
+    def _outline(self) -> Numbers:
+        return self.framing.outline(self.document.shape).clip(0, self.document.shape[::-1])
+
+    def _set_corners(self, corners: Numbers) -> None:
+        perspective = Perspective.of(corners, self.document.shape)
+        if self.ratio is not None:
+            aspect = self.ratio if perspective.aspect >= 1 else 1 / self.ratio
+            perspective = replace(perspective, aspect=aspect)
+        framing = Framing(orientation=self.framing.orientation, perspective=perspective)
+        self._finish_editor.set("Square the Print", framing=framing)
+
+    def _forget_photo(self) -> None:
+        self.ratio, self.shows_corners = None, False
+        self.mode_changed.emit()
 
     def _note_framing(self) -> None:
         if self._framings and self.framing not in self._framings:
@@ -184,3 +260,33 @@ class Crop(Tool):
         nearest = (min(pair, key=gaps.__getitem__) for pair in ((_TOP, _BOTTOM), (_LEFT, _RIGHT)))
         inside = frozenset() if self.framing.crop is None else _ALL
         return frozenset(side for side in nearest if gaps[side] < reach) or inside
+
+
+def _held_to(ratio: float, draft: Box, start: Box, sides: frozenset[int], extent: Box) -> Box:
+    """A dragged frame at an aspect ratio, upright or lying as it is, and within `extent`.
+
+    A side that is opposite a dragged one stays. Otherwise the frame keeps its middle.
+    """
+    size = np.array(draft.shape, float)
+    is_one_side = len(sides) == 1
+    height, width = start.shape if is_one_side else draft.shape
+    unit = np.array([1, ratio] if width >= height else [ratio, 1])
+    scale = (size / unit)[min(sides) % 2] if is_one_side else (size / unit).min()
+    anchors = []
+    for axis in (0, 1):
+        low, high = draft[axis], draft[axis + 2]
+        if sides.isdisjoint((axis, axis + 2)):
+            place, share = (low + high) / 2, 0.5
+            room = 2 * min(place - extent[axis], extent[axis + 2] - place)
+        elif low == start[axis if axis + 2 in sides else axis + 2]:
+            place, share, room = low, 0, extent[axis + 2] - low
+        else:
+            place, share, room = high, 1, high - extent[axis]
+        anchors.append((place, share))
+        scale = min(scale, room / unit[axis])
+    height, width = np.maximum(np.rint(scale * unit), 1).astype(int).tolist()
+    top, left = (
+        round(place - share * length)
+        for (place, share), length in zip(anchors, (height, width), strict=True)
+    )
+    return Box(top, left, top + height, left + width).overlap(extent)

@@ -150,7 +150,7 @@ class Review(Tool):
             self._place = self.find.defect.middle
         listed = self._defect_index.items()
         self.items = listed and self._order.of(listed)
-        if self.items and self.viewport.framing.crop is not None:
+        if self.items and self.viewport.framing.is_cropped:
             view = self.viewport
             self.items = [
                 i for i in self.items if view.rectangle(i.defect.box).intersects(view.frame)

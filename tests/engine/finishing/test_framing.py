@@ -8,7 +8,10 @@ from unscratch.finishing.finish import Finish
 from unscratch.finishing.framing import CLOCKWISE, FLIP_ACROSS, FLIP_DOWN, Framing, moved
 from unscratch.finishing.margins import Margins
 from unscratch.finishing.overview import overview
+from unscratch.finishing.perspective import Perspective
 from unscratch.finishing.prints import find_prints
+
+SLANT = Perspective(((40, 6), (1150, 12), (1190, 84), (10, 80)), 14)
 
 
 def test_turns_and_flips_compose_as_the_picture_is_shown():
@@ -23,15 +26,34 @@ def test_turns_and_flips_compose_as_the_picture_is_shown():
 
 
 @pytest.mark.parametrize("dtype", ["u2", "f4", "f8"])
-def test_straightening_puts_each_point_where_its_matrix_says(dtype):
+@pytest.mark.parametrize("perspective", [None, SLANT])
+def test_straightening_puts_each_point_where_its_matrix_says(dtype, perspective):
     y, x = np.mgrid[:90, :1200] + 0.5
     pixels = (np.dstack([x, y, x, y, x]) * 50).astype(dtype)
-    framing = Framing(2.0, orientation=8)
+    framing = Framing(2.0, orientation=8, perspective=perspective)
     result = framing.applied(pixels)
     assert result.dtype == pixels.dtype and result.shape == (*framing.shape((90, 1200)), 5)
     rows, columns = np.indices(result.shape[:2]) + 0.5
     landed = moved(framing.matrix((90, 1200)), result[..., 3:][..., ::-1] / 50)
     assert np.abs(landed - np.dstack([columns, rows]))[4:-4, 4:-4].max() < 0.1
+
+
+def test_the_four_corners_become_those_of_the_result():
+    framing = Framing(perspective=SLANT)
+    height, width = framing.shape((90, 1200))
+    landed = moved(framing.matrix((90, 1200)), np.array(SLANT.corners))
+    assert landed == pytest.approx(
+        np.array([(0, 0), (width, 0), (width, height), (0, height)]), abs=1e-3
+    )
+    assert width / height == pytest.approx(14, rel=0.01) and width >= 1180
+
+
+@pytest.mark.parametrize("tilt", [(0, 0, 0), (0.5, 0, 0), (0.4, -0.3, 0.2)])
+def test_a_slanted_print_gets_its_true_aspect(tilt):
+    flat = np.array([(-3, -2, 0), (3, -2, 0), (3, 2, 0), (-3, 2, 0)], float)
+    camera = np.array([(1300, 0, 800), (0, 1300, 600), (0, 0, 1)], float)
+    corners = cv2.projectPoints(flat, np.array(tilt, float), np.array([0.3, 0, 7]), camera, None)[0]
+    assert Perspective.of(corners[:, 0], (1200, 1600)).aspect == pytest.approx(1.5, rel=0.015)
 
 
 def test_further_channels_are_framed_with_the_picture():
@@ -48,6 +70,9 @@ def test_further_channels_are_framed_with_the_picture():
         (Framing(crop=Box(5, 5, 5, 9)), "crop is empty"),
         (Framing(crop=Box(0, 0, 99, 9)), "outside the photo"),
         (Framing(float("nan")), "angle"),
+        (Framing(perspective=SLANT), "corner of the print lies outside"),
+        (Framing(perspective=Perspective(((0, 0), (20, 20), (20, 0), (0, 20)), 1)), "cannot be"),
+        (Framing(perspective=Perspective(((0, 0), (20, 0), (20, 20), (0, 20)), 0)), "aspect"),
     ],
 )
 def test_a_bad_framing_gets_a_sentence(framing, words):

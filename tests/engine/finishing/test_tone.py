@@ -1,3 +1,4 @@
+import imagecodecs
 import numpy as np
 import pytest
 from PIL import Image, ImageOps
@@ -5,7 +6,16 @@ from skimage import data
 from skimage.color import deltaE_ciede2000, rgb2lab
 
 import unscratch
-from unscratch.finishing.tone import Tone, unfade
+from benchmarks import fadings
+from unscratch import unfade
+from unscratch.detection import backbone
+from unscratch.document.selection import Selection
+from unscratch.document.work import Work
+from unscratch.files import models
+from unscratch.files.metadata.colour import srgb_decoded, srgb_encoded
+from unscratch.finishing.fading import Curve, Fading
+from unscratch.finishing.tone import Tone
+from unscratch.pipeline.print_analysis import estimate_fading
 
 
 @pytest.fixture(scope="module")
@@ -27,14 +37,44 @@ def test_fading_is_undone_better_than_by_auto_levels_and_a_sound_photo_is_kept(p
     assert difference(unfade(photo), photo) < 3
 
 
-def test_faded_film_comes_a_third_closer_than_by_auto_levels(shared_data):
-    ours = theirs = 0
-    for number in range(1, 25, 3):
+def test_other_kinds_of_fading_come_closer_than_by_auto_levels(shared_data):
+    rng, ours, theirs = np.random.default_rng(0), 0, 0
+    for number, name in zip(range(1, 25, 4), [*fadings.FADINGS] * 2, strict=True):
         clean = unscratch.read(shared_data / f"kodak/kodim{number:02}.png").pixels[::3, ::3]
-        levels = ImageOps.autocontrast(Image.fromarray(faded(clean)), cutoff=0.5)
-        ours += difference(unfade(faded(clean)), clean)
-        theirs += difference(np.asarray(levels), clean)
-    assert ours < 0.67 * theirs
+        scan = fadings.faded(clean, name, rng)
+        ours += difference(unfade(scan), clean)
+        theirs += difference(np.asarray(ImageOps.autocontrast(Image.fromarray(scan), 0.5)), clean)
+    assert ours < theirs
+
+
+def test_the_large_model_is_used_if_it_is_here_and_is_never_fetched(photo, monkeypatch, tmp_path):
+    with_model = unfade(faded(photo)) if backbone.located() else None
+    monkeypatch.setenv(models.FOLDER_VARIABLE, str(tmp_path))
+    monkeypatch.delenv(models.DOWNLOAD_VARIABLE, raising=False)
+    monkeypatch.setattr(models.ModelFile, "_download", lambda *_: pytest.fail("It downloads."))
+    alone = unfade(faded(photo))
+    assert difference(alone, photo) < 0.7 * difference(faded(photo), photo)
+    assert not np.array_equal(alone, with_model)
+
+
+@pytest.mark.parametrize("surround", [12, 250])
+def test_a_small_print_is_judged_without_what_lies_around_it(photo, surround):
+    scan = np.full((900, 700, 3), surround, np.uint8)
+    scan[400:656, 100:356] = faded(photo)
+    assert difference(unfade(scan)[400:656, 100:356], unfade(faded(photo))) < 2
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_the_tables_agree_with_the_formula_where_saturation_changes(photo, dtype):
+    dyes = tuple(Curve((0.1, 1.0), (0.0, top)) for top in (3.0, 2.0, 1.5))
+    tone = Tone(
+        0.9, Fading(dyes, dyes[1], False, 0.6), grey=(0.6, 0.5, 0.5), black=0.1, midtone=1.2
+    )
+    white = np.iinfo(dtype).max
+    scan = faded(photo).astype(dtype) * (white // 255)
+    assert np.abs(tone.applied(scan, white) / white - tone.mapped(scan / white)).max() < 0.003
+    grey = Tone(1, Fading(dyes, dyes[1], False, 0)).applied(scan, white)
+    assert np.ptp(grey, axis=2).max() <= 1
 
 
 def test_borders_and_damage_hardly_matter(photo):
@@ -42,6 +82,14 @@ def test_borders_and_damage_hardly_matter(photo):
     scan[100:103], scan[200:230, 60:90] = 250, 252
     sound = (scan < 250).any(axis=2)[20:-20, 25:-25, None]
     assert difference(unfade(scan)[20:-20, 25:-25] * sound, unfade(faded(photo)) * sound) < 2
+
+
+def test_a_scan_with_a_linear_profile_comes_out_as_one_with_gamma(photo):
+    profile = imagecodecs.cms_profile("linearrgb")
+    scan = unscratch.Photo(srgb_decoded(faded(photo) / np.float32(255)), icc_profile=profile)
+    tone = Tone(1, estimate_fading(scan, Work(Selection(photo.shape[:2]))))
+    result = srgb_encoded(tone.applied(scan.pixels, 1).clip(0, 1))
+    assert difference(result, unfade(faded(photo))) < 1
 
 
 def test_a_sepia_regains_contrast_and_stays_monochrome(photo):

@@ -12,9 +12,9 @@ from unscratch.document.manual import Stain
 from unscratch.document.selection import Selection
 from unscratch.document.status import Status
 from unscratch.document.work import Work
-from unscratch.finishing.fading import Fading
 from unscratch.pipeline import stain as stain_module
 from unscratch.pipeline.automatic import find_and_repair
+from unscratch.pipeline.print_analysis import estimate_fading
 from unscratch.pipeline.repairing import with_pending_done
 from unscratch.pipeline.stain import unstained
 from unscratch.recipe import Recipe
@@ -66,6 +66,10 @@ def finds(monkeypatch):
 
     monkeypatch.setattr("unscratch.detection.api.survey", survey)
     return sure, doubtful
+
+
+def fading_of(pixels):
+    return estimate_fading(unscratch.Photo(pixels), Work(Selection(pixels.shape[:2])))
 
 
 def test_one_click_takes_rust_out_of_a_toned_print(scan, clean, rust, psnr):
@@ -164,10 +168,10 @@ def test_fading_sees_a_monochrome_print_through_its_stains(clean):
     rng, scan = np.random.default_rng(0), clean
     for kind in ("rust", "water", "tape", "rust"):
         scan, _ = stained(scan, kind, 130, rng)
-    assert Fading.of(scan).is_monochrome and not Fading.of(data.astronaut()).is_monochrome
+    assert fading_of(scan).is_monochrome and not fading_of(data.astronaut()).is_monochrome
 
 
 def test_real_prints_are_told_from_colour_ones(shared_data):
     names = ("02-before.png", "05-before.png", "06-before.jpg", "09-before.png")
     photos = (unscratch.read(shared_data / f"retouched/{name}").pixels for name in names)
-    assert [Fading.of(each).is_monochrome for each in photos] == [False, True, False, True]
+    assert [fading_of(each).is_monochrome for each in photos] == [False, True, False, True]

@@ -6,6 +6,7 @@ import tifffile
 from PIL import Image
 
 import unscratch
+from training.corners.shots import shot
 from unscratch.files.masks import write_mask
 
 MASK = np.eye(48, 64, dtype=bool) | np.eye(48, 64, k=1, dtype=bool)
@@ -162,15 +163,29 @@ def test_bad_input_gets_one_sentence_and_changes_no_file(command, words, cause):
 
 
 def test_unfade_and_descreen_need_no_mask(command):
-    from unscratch.finishing.tone import unfade
-
     faded = (unscratch.read("in.png").pixels * [0.35, 0.5, 0.4] + [150, 100, 80]).astype(np.uint8)
     unscratch.write("faded.png", faded)
     assert command("restore", "faded.png", "-o", "out.png", "--unfade", "0.8") == (0, "", "")
-    assert np.array_equal(unscratch.read("out.png").pixels, unfade(faded, 0.8))
+    assert np.array_equal(unscratch.read("out.png").pixels, unscratch.unfade(faded, 0.8))
     status, _, told = command("restore", "faded.png", "-o", "same.png", "--descreen")
     assert status == 0 and "No paper texture" in told
     assert np.array_equal(unscratch.read("same.png").pixels, faded)
+
+
+def test_crop_squares_a_print_or_says_why_not(command, scene):
+    made = shot(scene(300, 400), np.random.default_rng(3), 640, "wood")
+    unscratch.write("shot.png", made.pixels)
+    assert command("restore", "shot.png", "-o", "out.png", "--crop") == (0, "", "")
+    height, width = pixels_of("out.png").shape[:2]
+    assert width / height == pytest.approx(made.aspect, rel=0.03)
+    assert height * width < 0.8 * made.pixels[..., 0].size
+    scan = np.full((300, 500, 3), 250, np.uint8)
+    scan[40:200, 30:230], scan[60:260, 280:440] = scene(160, 200), scene(200, 160)
+    unscratch.write("two.png", scan)
+    for name, reason in (("two.png", "holds 2 prints"), ("in.png", "No print")):
+        status, _, told = command("restore", name, "-o", f"out-{name}", "--crop")
+        assert status == 0 and reason in told
+        assert np.array_equal(pixels_of(f"out-{name}"), pixels_of(name))
 
 
 def test_a_hole_erased_to_transparency_comes_back_opaque(command):

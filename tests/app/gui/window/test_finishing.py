@@ -2,8 +2,10 @@ import cv2
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractButton, QDoubleSpinBox, QSlider
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QSlider
 
+from training.corners.shots import shot
+from unscratch.finishing.framing import moved
 from unscratch.pipeline.rendering import finished
 from unscratch.store.originals import open_project
 
@@ -133,6 +135,88 @@ def test_repairs_stay_put_under_a_crop_that_is_turned_and_changed(user, scratche
     user.drag((30, 50), (130, 60), keys=SHIFT)
     assert user.document.work.finish.framing.angle == -5.71
     assert -5.71 in [each.value() for each in user.window.findChildren(QDoubleSpinBox)]
+
+
+def choose_ratio(user, text):
+    boxes = user.window.findChildren(QComboBox)
+    box = next(each for each in boxes if each.accessibleName() == "Aspect ratio")
+    box.activated.emit(box.findText(text, Qt.MatchFlag.MatchStartsWith))
+
+
+def test_a_phones_shot_is_squared_and_its_corners_are_dragged_and_kept(user, scene):
+    made = shot(scene(300, 400), np.random.default_rng(3), 640, "wood")
+    user.open(made.pixels)
+    user.press("R")
+    settle(user)
+    found = np.array(user.document.work.finish.framing.perspective.corners)
+    assert found == pytest.approx(made.corners, abs=4)
+    user.drag(tuple(found[0]), tuple(found[0] + (12, 9)))
+    choose_ratio(user, "Square")
+    click(user, "Done")
+    project = kept(user)
+    framing, result = project.work.finish.framing, finished(project).pixels
+    assert framing.perspective.corners[0] == pytest.approx(found[0] + (12, 9), abs=0.1)
+    assert result.shape[0] == result.shape[1]
+    x, y = moved(framing.matrix(made.pixels.shape[:2]), found.mean(axis=0)).astype(int)
+    assert user.colour_at(*found.mean(axis=0)) == pytest.approx(result[y, x], abs=12)
+    user.press("R")
+    user.drag(tuple(found[2]), tuple(found[2] - 20))
+    assert user.document.work.finish.framing != framing
+    user.press("Esc")
+    assert user.document.work.finish.framing == framing
+
+
+def test_a_frame_is_held_to_an_aspect_ratio(user, scratched):
+    user.open(scratched[0])
+    user.press("R")
+    choose_ratio(user, "Square")
+    assert user.document.work.finish.framing.crop == (0, 20, 120, 140)
+    user.drag((140, 120), (100, 110))
+    assert user.document.work.finish.framing.crop == (0, 20, 80, 100)
+    user.drag((20, 40), (40, 40))
+    assert user.document.work.finish.framing.crop == (10, 40, 70, 100)
+
+
+def test_a_mounted_print_is_cropped_to_its_card_or_to_its_photograph(user, scene):
+    scan = np.full((300, 400, 3), 25, np.uint8)
+    scan[20:280, 20:380] = 215, 200, 170
+    scan[50:230, 70:330] = scene(180, 260)
+    user.open(scan)
+    user.press("R")
+    settle(user)
+    assert user.document.work.finish.framing.crop == pytest.approx((20, 20, 280, 380), abs=2)
+    click(user, "Photograph Only")
+    assert user.document.work.finish.framing.crop == pytest.approx((50, 70, 230, 330), abs=2)
+
+
+def test_an_open_print_tab_judges_ahead_and_again_after_a_crop(user, scene):
+    user.open((scene(120, 160) * [0.3, 0.45, 0.4] + [160, 110, 90]).astype(np.uint8))
+    panel = user.window.features["whole_print"]
+    user.window.workspace.show_panel(panel)
+    settle(user)
+    user.press("Ctrl+U")
+    whole = user.document.work.finish.tone.fading
+    assert whole is not None
+    for key in ("Ctrl+U", "R"):
+        user.press(key)
+    user.drag((10, 10), (60, 50))
+    user.press("Ctrl+U")
+    settle(user)
+    assert user.document.work.finish.tone.fading not in (None, whole)
+
+
+def test_the_histogram_follows_the_crop_and_shows_the_points(user):
+    user.open(np.repeat(np.array([[65, 200]], np.uint8), 80, axis=1).repeat(120, axis=0))
+    panel = user.window.features["whole_print"]
+    user.window.workspace.show_panel(panel)
+    settle(user)
+    assert np.flatnonzero(panel.histogram.counts).tolist() == [32, 100]
+    user.press("R")
+    user.drag((90, 20), (150, 100))
+    panel.black.slider.setValue(51)
+    settle(user)
+    assert np.flatnonzero(panel.histogram.counts).tolist() == [100]
+    assert panel.histogram.points == pytest.approx((0.2, 0.6, 1))
 
 
 def test_the_canvas_shows_the_tone_that_is_exported(user, scene):

@@ -1,0 +1,1 @@
+"""Fits the network that tells the outline of a print from other quadrilaterals."""
