@@ -48,7 +48,8 @@ def measure() -> str:
     return (
         "PSNR in dB inside a synthetic stain of 30 to 150 px, one on each Kodak photo, made "
         "neutral, sepia or yellowed. The means include the stains that were missed. Neither these "
-        "photos nor this generator of stains was fitted on.\n\n"
+        "photos nor this generator of stains was fitted on, but the limit of a tenth of the "
+        "picture was set with them in view.\n\n"
         + table(["Stain", "Untouched", "Found", "One click", "Stain Brush"], rows)
         + f"\n\nWithout a stain, it changes {changed[0]} of {len(prints)} such prints, and "
         f"{changed[1]} of the {len(photos)} photos in colour."

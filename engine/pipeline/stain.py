@@ -36,6 +36,9 @@ _MOST_PIXELS = 500_000  # A larger stain is estimated at a reduction.
 _BAND = 2_000_000  # Pixels that are reduced in one go, so that a large scan needs little memory.
 _BARE = 0.05  # In density.
 _WIDEST_PEN = 0.016  # Of the picture's longer side.
+# A share of the picture. More brown than this may be the subject of a photo that has little other
+# colour, and is too large a change to make unasked.
+_MOST_STAINED = 0.1
 
 
 def find_stains(
@@ -51,6 +54,8 @@ def find_stains(
     if (toning := monochrome_toning(small)) is None:
         return Selection(shape)
     cells = stain_search.stains_in(small, toning, search.sensitivity).astype(np.float32)
+    if within is None and cells.mean() > _MOST_STAINED:
+        return Selection(shape)
     parts = []
     for key in keys_in(picture.box) if cells.any() else ():
         tile = tile_box(key).grown(0, shape)

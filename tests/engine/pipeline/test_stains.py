@@ -175,3 +175,9 @@ def test_real_prints_are_told_from_colour_ones(shared_data):
     names = ("02-before.png", "05-before.png", "06-before.jpg", "09-before.png")
     photos = (unscratch.read(shared_data / f"retouched/{name}").pixels for name in names)
     assert [fading_of(each).is_monochrome for each in photos] == [False, True, False, True]
+
+
+def test_brown_over_too_much_of_the_picture_is_left(scan, monkeypatch):
+    assert (without_stains(scan) != scan).any()
+    monkeypatch.setattr(stain_module, "_MOST_STAINED", 0.01)
+    assert np.array_equal(without_stains(scan), scan)
