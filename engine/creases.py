@@ -82,7 +82,8 @@ def with_grooves(picture: Picture, damage: Selection, is_crease: bool = False) -
     joined = cv2.morphologyEx(
         (strong | found.cores).view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3))
     )
-    count, parts = cv2.connectedComponents(joined)
+    count, numbers = cv2.connectedComponents(joined)
+    parts = numbers.astype(np.intp)
     wanted = (np.bincount(parts[found.cores], minlength=count)[parts] > 0) & ~found.cores
     wanted &= dilated(strong & ~found.cores, 1)
     added = found._replace(levels=wanted.astype(np.float32))

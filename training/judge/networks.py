@@ -40,7 +40,9 @@ def fitted(rows: Rows, dropout: Floats, settings: Settings, seed: int) -> Ensemb
     first, second = (_network(rows, dropout, settings, 2 * seed + each) for each in (0, 1))
     bias = first.output[:, -1:] + second.output[:, -1:]
     output = np.hstack([first.output[:, :-1], second.output[:, :-1], bias]) / 2
-    return Ensemble(np.concatenate([first.hidden, second.hidden], axis=2), output)
+    return Ensemble(
+        np.concatenate([first.hidden, second.hidden], axis=2), output.astype(np.float32)
+    )
 
 
 def _network(rows: Rows, dropout: Floats, settings: Settings, seed: int) -> Ensemble:

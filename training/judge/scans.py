@@ -85,7 +85,7 @@ def _plain(rng: Random) -> Sample:
             ink[y : y + width + 1, x : x + width + rng.integers(1, 4)] = 255
         else:
             cv2.line(ink, (x, y), rng.integers(size, size=2).tolist(), 255, min(width, 3))
-    opacity = blurred(ink / np.float32(255), rng.uniform(-0.6, 1.2))
+    opacity = blurred(ink.astype(np.float32) / np.float32(255), rng.uniform(-0.6, 1.2))
     dirty = paint(
         clean, opacity, rng.uniform(225, 255) if rng.random() < 0.7 else rng.uniform(0, 30)
     )
