@@ -195,8 +195,10 @@ def sampled(
 ) -> Pixels:
     """H×W×C: what lies where `matrix` takes the pixels of a box, in a picture that `read` crops.
 
-    Whole-pixel moves are exact. Past the frame, the nearest pixel stands in.
+    The matrix is 3×3, or 2×3 if it is affine. Whole-pixel moves are exact. Past the frame, the
+    nearest pixel stands in.
     """
+    matrix = np.vstack([matrix, (0, 0, 1)])[:3]
     wanted = box_around(moved(matrix, corners_of(box)))
     top, left = min(wanted.top, shape[0] - 1), min(wanted.left, shape[1] - 1)
     part = Box(top, left, max(wanted.bottom, 1), max(wanted.right, 1)).grown(_LANCZOS_REACH, shape)

@@ -193,6 +193,7 @@ def test_the_end_marks_only_the_photos_on_the_sheet_and_lets_go_of_them(roll, mo
     roll.wait()
     assert len(roll.tiles("a.png")) == 4
     roll.press("K")
+    roll.user.until(lambda: roll.tiles("b.png"))  # Its tiles are drawn in the background.
     assert checked() == [True, False, False] and roll.view.current == roll.tiles("b.png")[0]
     assert roll.window.commands["check"].iconText() == "Mark as Checked"
     roll.click(roll.tiles("b.png")[0]._replace(drawn=None), Button.CHECK)
