@@ -193,8 +193,9 @@ def test_the_end_marks_only_the_photos_on_the_sheet_and_lets_go_of_them(roll, mo
     roll.wait()
     assert len(roll.tiles("a.png")) == 4
     roll.press("K")
-    roll.user.until(lambda: roll.tiles("b.png"))  # Its tiles are drawn in the background.
-    assert checked() == [True, False, False] and roll.view.current == roll.tiles("b.png")[0]
+    assert checked() == [True, False, False]
+    # Of the other two, whichever was ready first has the sheet's second place.
+    assert roll.view.current == roll.tiles(roll.model.photos[1].entry.name)[0]
     assert roll.window.commands["check"].iconText() == "Mark as Checked"
     roll.click(roll.tiles("b.png")[0]._replace(drawn=None), Button.CHECK)
     assert checked() == [True, True, False] and roll.model.ending.button == "Go On"
