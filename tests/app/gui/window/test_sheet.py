@@ -187,15 +187,17 @@ def test_the_end_marks_only_the_photos_on_the_sheet_and_lets_go_of_them(roll, mo
     assert checked() == [True, True, False] and roll.left == "5 places left to check, in 1 photo"
     gc.collect()
     assert section() is None and roll.repaired("b.png") == AS_FOUND
+    # The sheet passes over a photo that is still being written, so let both be written first.
+    roll.sheet._reader.set_running(False)
     roll.press("Ctrl+Z")
+    roll.user.wait_until_kept()
+    roll.sheet._reader.set_running(True)
     assert checked() == [False] * 3 and len(roll.tiles("a.png")) == 3
     roll.press("Ctrl+Z")
     roll.wait()
     assert len(roll.tiles("a.png")) == 4
     roll.press("K")
-    assert checked() == [True, False, False]
-    # Of the other two, whichever was ready first has the sheet's second place.
-    assert roll.view.current == roll.tiles(roll.model.photos[1].entry.name)[0]
+    assert checked() == [True, False, False] and roll.view.current == roll.tiles("b.png")[0]
     assert roll.window.commands["check"].iconText() == "Mark as Checked"
     roll.click(roll.tiles("b.png")[0]._replace(drawn=None), Button.CHECK)
     assert checked() == [True, True, False] and roll.model.ending.button == "Go On"
