@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask
-from unscratch.detection.tiles import factors, reduced
+from unscratch.detection.tiles import enlarged, factors, reduced
 from unscratch.detection.visible import Visible
 from unscratch.document.fill import Fill, Patch, Picture
 from unscratch.document.selection import TILE, Selection
@@ -31,11 +31,7 @@ class _Relief(NamedTuple):
 
     def over(self, part: Box) -> Floats:
         """At full resolution."""
-        scale = 1 / self.factor
-        top, left = ((each + 0.5) * scale - 0.5 for each in part.relative_to(self.box)[:2])
-        mapping = np.array([[scale, 0, left], [0, scale, top]])
-        flags, edge = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
-        return np.asarray(cv2.warpAffine(self.levels, mapping, part.shape[::-1], None, flags, edge))
+        return enlarged(self.levels, self.factor, part.relative_to(self.box)[:2], part.shape)
 
     def tiles(self, least: float) -> list[Box]:
         """The parts of the picture in which it reaches `least` grey levels."""

@@ -10,11 +10,10 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from unscratch.arrays import Floats, Mask
-from unscratch.detection.findings import Flags
+from unscratch.detection.findings import DEFAULT_SENSITIVITY, Flags
 from unscratch.detection.search import Finds
 from unscratch.detection.table import Table
 
-DEFAULT_SENSITIVITY = 0.5
 VISIBLE_CHANGE = 300.0
 """About the least change that shows at the size of a postcard, in the units of `Table.changes`."""
 # The log odds that lie between sensitivities 0 and 1.
@@ -33,7 +32,7 @@ class Thresholds(NamedTuple):
     caution: float
     """How much further they must rise each time that a visible change grows e-fold."""
     proposal: float
-    """The least log of chance × change at which a mark that is not repaired is proposed."""
+    """The least log of chance × √change at which a mark that is not repaired is proposed."""
 
     def needed(self, logits: Floats, changes: Floats) -> Floats:
         """The sensitivity at which each find is repaired."""

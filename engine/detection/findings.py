@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from unscratch.arrays import Mask
 from unscratch.errors import InputError
 
+DEFAULT_SENSITIVITY = 0.5
 # Sensitivities from 0 to 1 are stored as whole numbers up to this one.
 _STEPS = 250
 _NEVER = 255
@@ -57,9 +58,6 @@ class Flags(NamedTuple):
         every = [cls.of_steps(np.empty(0, np.intp), np.empty(0, np.uint8)), *parts]
         return cls(*(np.concatenate(field) for field in zip(*every, strict=True)))
 
-    def flagged(self, sensitivity: float) -> NDArray[np.intp]:
-        return self.places[self.is_flagged(sensitivity)]
-
     def is_flagged(self, sensitivity: float) -> NDArray[np.bool_]:
         return self.steps <= _step(sensitivity)
 
@@ -82,13 +80,13 @@ class Survey:
     def of(cls, shape: tuple[int, int], flags: Flags, notes: Iterable[str] = ()) -> "Survey":
         return cls(shape, flags.only(np.argsort(flags.steps, kind="stable")), tuple(notes))
 
-    def mask(self, sensitivity: float = 0.5) -> Mask:
+    def mask(self, sensitivity: float = DEFAULT_SENSITIVITY) -> Mask:
         """A new mask of what is to be repaired. Raising the sensitivity only ever adds to it."""
         mask = np.zeros(self.shape, bool)
         mask.reshape(-1)[self.flags.places[: self._repaired_count(sensitivity)]] = True
         return mask
 
-    def proposed(self, sensitivity: float = 0.5) -> Mask:
+    def proposed(self, sensitivity: float = DEFAULT_SENSITIVITY) -> Mask:
         """A new mask of what is left as it is and shown to the user. It never overlaps `mask`."""
         places, count = self.flags.places, self._repaired_count(sensitivity)
         is_proposed = self.flags.proposal_steps[count:] <= _step(sensitivity)

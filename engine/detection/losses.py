@@ -11,8 +11,7 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask
-from unscratch.detection.decision import DEFAULT_SENSITIVITY
-from unscratch.detection.findings import Flags
+from unscratch.detection.findings import DEFAULT_SENSITIVITY, Flags
 from unscratch.detection.tiles import OVERVIEW_SIDE, Tile, factors
 from unscratch.detection.visible import Visible
 from unscratch.operators.morphology import depth, dilated

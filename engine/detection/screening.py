@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from unscratch.arrays import Box, Floats, Mask
 from unscratch.detection.features import SCREENING_STRIDE, resized, screening_input
-from unscratch.detection.tiles import STRIDE, Tile
+from unscratch.detection.tiles import STRIDE, Tile, enlarged
 from unscratch.detection.visible import Visible
 from unscratch.operators.morphology import dilated
 from unscratch.operators.network import padded, shipped
@@ -55,12 +55,8 @@ class Screening(NamedTuple):
 
     def logits_in(self, part: Tile) -> Floats:
         """At each pixel of the tile, or of one of its `tiles`."""
-        inner, scale = part.context.relative_to(self.tile.context), 1 / SCREENING_STRIDE
-        top, left = ((each + 0.5) * scale - 0.5 for each in inner[:2])
-        mapping = np.array([[scale, 0, left], [0, scale, top]])
-        flags, edge = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
-        logits = cv2.warpAffine(self.logits, mapping, part.shape[::-1], None, flags, edge)
-        return np.asarray(logits, np.float32)
+        corner = part.context.relative_to(self.tile.context)[:2]
+        return enlarged(self.logits, SCREENING_STRIDE, corner, part.shape)
 
 
 def _spots(brightness: Floats) -> Mask:

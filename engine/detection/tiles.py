@@ -154,3 +154,12 @@ def reduced(pixels: Pixels, box: Box, factor: int) -> Floats:
             )
         strips.append(strip)
     return np.concatenate(strips)
+
+
+def enlarged(cells: Floats, by: int, corner: tuple[int, int], shape: tuple[int, int]) -> Floats:
+    """A part of a map at `by` times its size. `corner` is the part's top and left at that size."""
+    scale = 1 / by
+    top, left = ((each + 0.5) * scale - 0.5 for each in corner)
+    mapping = np.array([[scale, 0, left], [0, scale, top]])
+    flags, edge = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
+    return np.asarray(cv2.warpAffine(cells, mapping, shape[::-1], None, flags, edge), np.float32)

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from unscratch.detection.findings import DEFAULT_SENSITIVITY as DEFAULT_SENSITIVITY
 from unscratch.detection.findings import Survey
 from unscratch.document.components import Components
 from unscratch.document.selection import Selection
-
-DEFAULT_SENSITIVITY = 0.5
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,8 @@ from training.judge.labels import FOLDS
 from training.judge.networks import Rows, Settings, fitted, together
 from training.learner import use_one_thread
 from unscratch.arrays import Floats
-from unscratch.detection.decision import DEFAULT_SENSITIVITY, Thresholds
+from unscratch.detection.decision import Thresholds
+from unscratch.detection.findings import DEFAULT_SENSITIVITY
 from unscratch.detection.judge import (
     WEIGHTS_FILE,
     Ensemble,

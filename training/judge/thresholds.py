@@ -9,11 +9,11 @@ from training.judge.cases import DAMAGED_PRINTS
 from training.judge.examples import Example
 from unscratch.arrays import Floats
 from unscratch.detection.decision import (
-    DEFAULT_SENSITIVITY,
     MOST_PROPOSALS,
     Thresholds,
     merits,
 )
+from unscratch.detection.findings import DEFAULT_SENSITIVITY
 
 # What a user will put up with. These are choices, and everything else is fitted to them.
 _CLEAN_AREA = 1.2e-4  # The share of a clean photo that is flagged, on average.
