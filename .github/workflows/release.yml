@@ -1,4 +1,4 @@
-# Untested: see docs/packaging.md.
+# Checked with actionlint, but not yet run: see docs/packaging.md.
 name: Release
 
 on:
@@ -9,7 +9,7 @@ jobs:
   bundle:
     strategy:
       matrix:
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        os: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
     defaults:
       run:

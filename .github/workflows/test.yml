@@ -1,4 +1,4 @@
-# Untested: see docs/packaging.md.
+# Checked with actionlint, but not yet run: see docs/packaging.md.
 name: Test
 
 on:
