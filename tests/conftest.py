@@ -101,6 +101,16 @@ def toy_method(monkeypatch):
     monkeypatch.setattr(registry, "METHODS", (*registry.METHODS, toy["METHOD"]))
 
 
+@pytest.fixture
+def no_onnx_runtime(monkeypatch):
+    """Importing ONNX Runtime fails, and no network is left over from an earlier test."""
+    from unscratch.operators import network
+
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    network.shipped.cache_clear()
+    network._warn_once.cache_clear()
+
+
 @pytest.fixture(autouse=True)
 def own_home(monkeypatch, tmp_path_factory):
     """No test sees what another has stored, nor what the user has."""

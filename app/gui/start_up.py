@@ -61,7 +61,12 @@ class StartUp(QObject):
         self._banner.withdraw(_SLOW)
         self._editor.repair_queue.is_warm = True
         if first is not None and not first.task.cancelled.is_set():
-            self._activity.start("", lambda task: _try_the_tools()).task.ended.connect(self.ready)
+            job = self._activity.start("", lambda task: _try_the_tools(), self._warn)
+            job.task.ended.connect(self.ready)
+
+    def _warn(self, message: str | None) -> None:
+        if message is not None:
+            self._activity.warned.emit(message)
 
 
 def _speck() -> tuple[Picture, Selection]:
@@ -79,13 +84,16 @@ def _heal_a_speck(recipe: Recipe, task: Task) -> None:
         carry_out(picture.original, Work(mask).with_repair(repair), repair, task.cancelled)
 
 
-def _try_the_tools() -> None:
+def _try_the_tools() -> str | None:
+    """Gives a sentence if the networks cannot run on this computer."""
     from unscratch.driver.warm_up import warm_up
     from unscratch.inpainters import exemplar
     from unscratch.marking.trace import trace
+    from unscratch.operators.network import runtime_error
     from unscratch.pipeline.finding import snapped
 
     picture, mask = _speck()
     snapped(picture, mask)
     trace(picture, (23, 16), (23, 31))
     warm_up(exemplar.METHOD, exemplar.Options())  # The default method's, for wide holes.
+    return runtime_error()

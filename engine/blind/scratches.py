@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from unscratch.arrays import Floats, Indices, Mask, Planes
 from unscratch.detection.api import survey
 from unscratch.operators.morphology import dilated
+from unscratch.operators.network import can_run_networks
 from unscratch.operators.smooth_fill import smooth_fill
 
 _EXACT = 1.0  # The tolerance for ink that noise has not touched.
@@ -43,6 +44,8 @@ def opaque_scratches(planes: Planes, noise: float, impulse_rate: float = 0.0) ->
 def with_soft_scratches(planes: Planes, opaque: Mask, white: float = 255.0) -> Mask:
     """Adds the opaque scratches' soft rims, and then the scratches that are translucent."""
     found = _with_rim(planes.mean(axis=0), opaque)
+    if not can_run_networks():
+        return found
     # With those out of sight, the network does not take the picture for a ruined one.
     planes = _without(planes, found)
     brightness = planes.mean(axis=0)

@@ -14,6 +14,7 @@ from unscratch.arrays import Box, Floats, Mask, Planes
 from unscratch.inpainters import exemplar
 from unscratch.method import Iterate, Method, Problem, at_least
 from unscratch.operators.morphology import depth, dilated
+from unscratch.operators.network import can_run_networks
 from unscratch.operators.nonlocal_fill import BRIGHTNESS, LEAST_SIDE, NonlocalFill, Pass
 from unscratch.operators.outlines import are_apart, curved_outlines, is_curved
 from unscratch.operators.rarity import rare_parts
@@ -185,7 +186,8 @@ def _predict(problem: Problem, wanted: Mask, effort: Effort) -> Iterator[Planes]
         fill.improve_brightness(each)
         yield fill.estimate
     share = 1 / (effort.views + 0.18)  # A little under the mean, since each view has its own noise.
-    for correction in refine(fill.estimate, missing, wanted, fill.evidence, effort.views):
+    views = effort.views if effort.views and can_run_networks() else 0
+    for correction in refine(fill.estimate, missing, wanted, fill.evidence, views):
         fill.estimate[0] += share * correction
         yield fill.estimate
     for each in effort.colour:

@@ -19,7 +19,7 @@ from unscratch.errors import InputError
 from unscratch.files.models import ModelFile
 from unscratch.inpainters import exemplar
 from unscratch.method import Iterate, Method, Problem
-from unscratch.operators.network import Network
+from unscratch.operators.network import Network, RuntimeUnavailable
 from unscratch.operators.smooth_fill import doubled, halved
 from unscratch.options import option
 
@@ -88,6 +88,8 @@ def _predict(planes: Planes, missing: Mask, model: Path) -> Planes:
                 output = filled(image)
             else:
                 output = np.stack([filled(np.stack([grey] * 3)).mean(axis=0) for grey in image])
+    except RuntimeUnavailable:
+        raise
     except (cv2.error, OSError, ValueError) as error:
         raise InputError(
             f"'{model.name}' is not a LaMa ONNX model with 512×512 inputs 'image' and 'mask'."

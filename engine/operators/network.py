@@ -1,6 +1,8 @@
 """Runs ONNX networks with ONNX Runtime."""
 
+import logging
 import os
+import sys
 import threading
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -10,9 +12,14 @@ from typing import Any, Literal
 import numpy as np
 
 from unscratch.arrays import Floats, Planes
+from unscratch.errors import InputError, is_out_of_memory
 
 # Graphics cards, which only some builds of ONNX Runtime have. None of them has been tested.
 _ACCELERATORS = ("CUDAExecutionProvider", "ROCMExecutionProvider")
+
+
+class RuntimeUnavailable(InputError):
+    """ONNX Runtime cannot be loaded, so no network can run."""
 
 
 class Network:
@@ -49,10 +56,48 @@ class Network:
         return [np.asarray(each[0], np.float32) for each in outputs]
 
 
-def _session(model: bytes, threads: int) -> Any:
-    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-    import onnxruntime
+def runtime_error() -> str | None:
+    """A sentence saying that no network can run, or else None. The first call takes a while."""
+    try:
+        _runtime()
+    except RuntimeUnavailable as error:
+        return str(error)
+    return None
 
+
+def can_run_networks() -> bool:
+    """For work that a network only improves. If it must do without, that is logged once."""
+    if message := runtime_error():
+        _warn_once(message)
+    return message is None
+
+
+@cache
+def _warn_once(message: str) -> None:
+    logging.getLogger("unscratch").warning(message)
+
+
+def _runtime() -> Any:
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+    try:
+        import onnxruntime
+    except (ImportError, OSError) as error:
+        if is_out_of_memory(error):
+            raise
+        remedy = (
+            "install Microsoft's latest Visual C++ Redistributable"
+            if sys.platform == "win32"
+            else "reinstall the package 'onnxruntime'"
+        )
+        raise RuntimeUnavailable(
+            "ONNX Runtime could not be loaded, so damage that you mark is repaired without "
+            f"networks, and none can be found automatically until you {remedy}."
+        ) from error
+    return onnxruntime
+
+
+def _session(model: bytes, threads: int) -> Any:
+    onnxruntime = _runtime()
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.log_severity_level = threads, 4

@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from unscratch.arrays import Mask, Pixels
 from unscratch.creases import with_grooves
 from unscratch.detection.findings import checked_sensitivity
@@ -58,9 +60,15 @@ def find_in_detail(
     threads: int | None = None,
     cancel: threading.Event | None = None,
 ) -> Mask:
-    """What may be damage in a crop of a photo. It downloads nothing."""
-    from unscratch.detection.api import survey
+    """What may be damage in a crop of a photo. It downloads nothing.
 
+    It only helps with damage that the user marked, so it finds nothing if no network can run.
+    """
+    from unscratch.detection.api import survey
+    from unscratch.operators.network import can_run_networks
+
+    if not can_run_networks():
+        return np.zeros(detail.shape[:2], bool)
     exposure = Visible.of(photo.original, photo.light)
     findings = survey(
         detail, within=within, cancel=cancel, threads=threads, is_detail=True, exposure=exposure
