@@ -1,5 +1,6 @@
 """What a method is: a generator of iterates over one small region, and its options."""
 
+import enum
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
@@ -84,13 +85,65 @@ def at_least(side: int) -> Callable[[Solver[Options]], Solver[Options]]:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Paper:
+    """Where a method was published."""
+
+    authors: tuple[str, ...]
+    """Each as initials and a surname. The last may be "others"."""
+    title: str
+    venue: str
+    year: int
+    volume: int | None = None
+    issue: int | None = None
+    doi: str = ""
+    is_conference: bool = False
+    topic: str = ""
+    """A word or two, only for a paper whose experiments Unscratch reproduces. Its methods are then
+    listed together, and are among "the papers' methods"."""
+
+    @property
+    def surnames(self) -> list[str]:
+        return [author.rpartition(" ")[2] for author in self.authors]
+
+    @property
+    def authors_and_year(self) -> str:
+        """Such as "Li and Zeng 2014"."""
+        names = self.surnames
+        are_many = len(names) > 3 or "others" in names
+        return f"{f'{names[0]} et al.' if are_many else _listed(names)} {self.year}"
+
+    @property
+    def citation(self) -> str:
+        volume = f" {self.volume}" if self.volume else ""
+        issue = f"({self.issue})" if self.issue else ""
+        return f"{_listed(self.authors)}, {self.title}, {self.venue}{volume}{issue}, {self.year}."
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+class Kind(enum.Enum):
+    """How a method works. Each value heads a list of methods."""
+
+    AUTOMATIC = "Unscratch's own"
+    PATCHES = "Copying patches"
+    NETWORK = "Neural networks"
+    TRANSPORT = "Carrying edges inwards"
+    INTERPOLATION = "Smooth interpolation"
+    OTHER = "Other methods"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Method(Generic[Options]):
     """A way to repair. `name`, `summary`, `citation` and `options` are public."""
 
     name: str
     summary: str
-    citation: str
-    doi: str = field(default="", repr=False)
+    citation: str = ""
+    """Give it only for a method without a `paper`."""
+    paper: Paper | None = field(default=None, repr=False)
+    kind: Kind = field(default=Kind.OTHER, repr=False)
     options_type: type[Options] = field(repr=False)
     solve: Solver[Options] = field(repr=False)
 
@@ -114,6 +167,25 @@ class Method(Generic[Options]):
 
     widest_hole: int = field(default=512, repr=False)
     """The longest side of a wide hole that is solved in one piece, rather than in tiles."""
+
+    def __post_init__(self) -> None:
+        if self.paper is not None:
+            object.__setattr__(self, "citation", self.paper.citation)
+
+    @property
+    def doi(self) -> str:
+        return self.paper.doi if self.paper else ""
+
+    @property
+    def is_from_the_papers(self) -> bool:
+        return bool(self.paper and self.paper.topic)
+
+    @property
+    def group(self) -> str:
+        """The heading that it is listed under: its paper if that is reproduced, or its kind."""
+        if self.paper and self.paper.topic:
+            return f"{self.paper.authors_and_year}: {self.paper.topic}"
+        return self.kind.value
 
     @property
     def options(self) -> tuple[Option, ...]:

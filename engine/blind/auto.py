@@ -15,7 +15,7 @@ from unscratch.blind.weights import frame_weights
 from unscratch.driver.working_space import WorkingSpace
 from unscratch.inpainters import auto
 from unscratch.inpainters.bm3d import GroupFilter
-from unscratch.method import Iterate, Problem, at_least
+from unscratch.method import Iterate, Kind, Problem, at_least
 from unscratch.operators.convolution import Convolution, MaskedFit
 from unscratch.operators.framelet import framelet
 from unscratch.options import option
@@ -167,6 +167,7 @@ METHOD = blind_method(
     "The best for most pictures.",
     options_type=Options,
     solve=solve,
-    citation="",
+    paper=None,
+    kind=Kind.AUTOMATIC,
     context=32,  # A scratch that only clips a tile must still look long.
 )

@@ -6,13 +6,18 @@ from typing import TypeVar
 
 from unscratch.arrays import Floats
 from unscratch.blind.measuring import Degradation, Measurement, measure
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Kind, Method, Paper, Problem
 from unscratch.operators.blur import BLUR_HELP, blur_error, parse_blur
 from unscratch.options import option
 
-CITATION = (
-    "B. Dong, H. Ji, J. Li, Z. Shen and Y. Xu, Wavelet frame based blind image inpainting, "
-    "Applied and Computational Harmonic Analysis 32(2), 2012."
+PAPER = Paper(
+    authors=("B. Dong", "H. Ji", "J. Li", "Z. Shen", "Y. Xu"),
+    title="Wavelet frame based blind image inpainting",
+    venue="Applied and Computational Harmonic Analysis",
+    year=2012,
+    volume=32,
+    issue=2,
+    topic="blind",
 )
 
 
@@ -46,14 +51,16 @@ def blind_method(
     summary: str,
     options_type: type[Options],
     solve: Callable[[Problem, Options], Iterator[Iterate]],
-    citation: str = CITATION,
+    paper: Paper | None = PAPER,
+    kind: Kind = Kind.OTHER,
     context: int = 16,
 ) -> Method[Options]:
     """A method that works on the whole picture, and on its own channels: an impulse may hit one."""
     return Method(
         name=name,
         summary=summary,
-        citation=citation,
+        paper=paper,
+        kind=kind,
         options_type=options_type,
         solve=solve,
         margin=lambda options, depth: context + _blur_span(options),

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Floats, Mask
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Method, Paper, Problem
 from unscratch.operators.dct_frame import EnvelopeGradient, dct_frame
 from unscratch.options import option
 
@@ -73,8 +73,15 @@ def _descend(
 METHOD = Method(
     name="adaptive-dct",
     summary="Sparsity in local cosines, with weights that adapt. Best for scattered lost pixels.",
-    citation="Y.-R. Li, L. Shen and B. Suter, Adaptive inpainting algorithm based on DCT induced "
-    "wavelet regularization, IEEE Transactions on Image Processing 22(2), 2013.",
+    paper=Paper(
+        authors=("Y.-R. Li", "L. Shen", "B. Suter"),
+        title="Adaptive inpainting algorithm based on DCT induced wavelet regularization",
+        venue="IEEE Transactions on Image Processing",
+        year=2013,
+        volume=22,
+        issue=2,
+        topic="DCT",
+    ),
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: 2 * options.size,

@@ -12,7 +12,7 @@ import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask, Planes
 from unscratch.inpainters import exemplar
-from unscratch.method import Iterate, Method, Problem, at_least
+from unscratch.method import Iterate, Kind, Method, Problem, at_least
 from unscratch.operators.morphology import depth, dilated
 from unscratch.operators.network import can_run_networks
 from unscratch.operators.nonlocal_fill import BRIGHTNESS, LEAST_SIDE, NonlocalFill, Pass
@@ -208,6 +208,7 @@ METHOD = Method(
     summary="The truest repair that Unscratch can make, for damage of any shape.",
     citation="Unscratch's own: nonlocal kriging with a small trained network, and exemplar for "
     "wide holes.",
+    kind=Kind.AUTOMATIC,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: exemplar.margin(depth) if depth > _WIDE else 32,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from unscratch.arrays import Planes
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Kind, Method, Paper, Problem
 from unscratch.operators.gradient import factorised, gradient_gram
 from unscratch.operators.morphology import dilated
 from unscratch.options import NoOptions
@@ -31,9 +31,15 @@ def _within_known_range(estimate: Planes, problem: Problem) -> Planes:
 METHOD = Method(
     name="biharmonic",
     summary="Bends a smooth surface through the damage. Good for skies; it blurs edges.",
-    citation="S. Damelin and N. Hoang, On surface completion and image inpainting by biharmonic "
-    "functions: numerical aspects, Int. J. of Mathematics and Mathematical Sciences, 2018.",
-    doi="10.1155/2018/3950312",
+    paper=Paper(
+        authors=("S. Damelin", "N. Hoang"),
+        title="On surface completion and image inpainting by biharmonic functions: numerical "
+        "aspects",
+        venue="Int. J. of Mathematics and Mathematical Sciences",
+        year=2018,
+        doi="10.1155/2018/3950312",
+    ),
+    kind=Kind.INTERPOLATION,
     options_type=NoOptions,
     solve=solve,
     opponent=False,

@@ -97,8 +97,7 @@ def _options_error(options: Options) -> str | None:
 METHOD = Method(
     name="bm3d",
     summary="Rebuilds texture from similar patches nearby. Best for fabric and repeated patterns.",
-    citation=ici.CITATION,
-    doi=ici.DOI,
+    paper=ici.PAPER,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: 28 + min(depth, 40),

@@ -8,7 +8,7 @@ import numpy as np
 
 from unscratch.arrays import Floats, Indices, Mask, Planes
 from unscratch.compiled import kernel
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Kind, Method, Paper, Problem
 from unscratch.options import option
 
 _PIXELS_AT_ONCE = 4096
@@ -134,9 +134,15 @@ def _transport(
 METHOD = Method(
     name="coherence",
     summary="Coherence transport: carries edges straight into the damage, in one quick pass.",
-    citation="F. Bornemann and T. März, Fast image inpainting based on coherence transport, "
-    "Journal of Mathematical Imaging and Vision 28, 2007.",
-    doi="10.1007/s10851-007-0017-6",
+    paper=Paper(
+        authors=("F. Bornemann", "T. März"),
+        title="Fast image inpainting based on coherence transport",
+        venue="Journal of Mathematical Imaging and Vision",
+        year=2007,
+        volume=28,
+        doi="10.1007/s10851-007-0017-6",
+    ),
+    kind=Kind.TRANSPORT,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: 8 + round(_CUT_OFF * (options.sigma + options.rho)),

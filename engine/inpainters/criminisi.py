@@ -7,7 +7,7 @@ import numpy as np
 
 from unscratch.arrays import Floats, Mask, Planes
 from unscratch.compiled import kernel
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Kind, Method, Paper, Problem
 from unscratch.operators.morphology import depth, dilated
 from unscratch.options import option
 
@@ -160,9 +160,16 @@ def fill(
 METHOD = Method(
     name="criminisi",
     summary="Copies whole patches from nearby, strong edges first. Sharp, but seams may show.",
-    citation="A. Criminisi, P. Pérez and K. Toyama, Region filling and object removal by "
-    "exemplar-based image inpainting, IEEE Transactions on Image Processing 13(9), 2004.",
-    doi="10.1109/TIP.2004.833105",
+    paper=Paper(
+        authors=("A. Criminisi", "P. Pérez", "K. Toyama"),
+        title="Region filling and object removal by exemplar-based image inpainting",
+        venue="IEEE Transactions on Image Processing",
+        year=2004,
+        volume=13,
+        issue=9,
+        doi="10.1109/TIP.2004.833105",
+    ),
+    kind=Kind.PATCHES,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: options.search + options.patch // 2,

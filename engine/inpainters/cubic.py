@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Kind, Method, Paper, Problem
 from unscratch.operators.morphology import dilated
 from unscratch.options import NoOptions
 
@@ -33,8 +33,14 @@ def solve(problem: Problem, options: NoOptions) -> Iterator[Iterate]:
 METHOD = Method(
     name="cubic",
     summary="Cubic interpolation between the known pixels: the papers' baseline.",
-    citation="R. Clough and J. Tocher, Finite element stiffness matrices for analysis of plates "
-    "in bending, Matrix Methods in Structural Mechanics, 1965.",
+    paper=Paper(
+        authors=("R. Clough", "J. Tocher"),
+        title="Finite element stiffness matrices for analysis of plates in bending",
+        venue="Matrix Methods in Structural Mechanics",
+        year=1965,
+        is_conference=True,
+    ),
+    kind=Kind.INTERPOLATION,
     options_type=NoOptions,
     solve=solve,
     opponent=False,

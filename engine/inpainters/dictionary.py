@@ -98,8 +98,7 @@ def solve(problem: Problem, options: Options) -> Iterator[Iterate]:
 METHOD = Method(
     name="dictionary",
     summary="Learns the picture's own small patterns, and rebuilds the damage from them.",
-    citation=ici.CITATION,
-    doi=ici.DOI,
+    paper=ici.PAPER,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: 32,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unscratch.arrays import Floats, Planes
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Method, Paper, Problem
 from unscratch.operators.aos import aos_step
 from unscratch.options import option
 
@@ -66,9 +66,14 @@ def _slope(planes: Planes, axis: int) -> Floats:
 METHOD = Method(
     name="diffusion",
     summary="Lets the surroundings flow in, more along edges than across them. Quick, but soft.",
-    citation="S. Li and Z. Yao, Image inpainting algorithm based on partial differential equation "
-    "technique, The Imaging Science Journal, 2013.",
-    doi="10.1179/1743131X11Y.0000000055",
+    paper=Paper(
+        authors=("S. Li", "Z. Yao"),
+        title="Image inpainting algorithm based on partial differential equation technique",
+        venue="The Imaging Science Journal",
+        year=2013,
+        doi="10.1179/1743131X11Y.0000000055",
+        topic="diffusion",
+    ),
     options_type=Options,
     solve=solve,
     changes_known=lambda options: options.fidelity > 0,

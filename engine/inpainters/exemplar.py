@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Floats, Indices, Mask, Planes
-from unscratch.method import Iterate, Method, Problem, at_least
+from unscratch.method import Iterate, Kind, Method, Paper, Problem, at_least
 from unscratch.operators.morphology import depth, dilated
 from unscratch.operators.patches import coverage
 from unscratch.operators.patchmatch import SIZE, improve, vote
@@ -212,9 +212,15 @@ def margin(depth: int) -> int:
 METHOD = Method(
     name="exemplar",
     summary="Copies texture from around the hole. For torn corners and large losses.",
-    citation="A. Newson, A. Almansa, Y. Gousseau and P. Pérez, Non-local patch-based image "
-    "inpainting, Image Processing On Line 7, 2017.",
-    doi="10.5201/ipol.2017.189",
+    paper=Paper(
+        authors=("A. Newson", "A. Almansa", "Y. Gousseau", "P. Pérez"),
+        title="Non-local patch-based image inpainting",
+        venue="Image Processing On Line",
+        year=2017,
+        volume=7,
+        doi="10.5201/ipol.2017.189",
+    ),
+    kind=Kind.PATCHES,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: margin(depth),

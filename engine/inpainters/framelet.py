@@ -26,8 +26,7 @@ def margin(options: Options, depth: int) -> int:
 METHOD = Method(
     name="framelet",
     summary="Sparsity in B-spline framelets: smooth shading and clean edges, but no texture.",
-    citation=ici.CITATION,
-    doi=ici.DOI,
+    paper=ici.PAPER,
     options_type=Options,
     solve=solve,
     margin=margin,

@@ -107,8 +107,7 @@ def solve(problem: Problem, options: Options) -> Iterator[Iterate]:
 METHOD = Method(
     name="heaviside",
     summary="A smooth spline plus straight edges, which it carries sharply across a gap.",
-    citation=thin_plate.CITATION,
-    doi=thin_plate.DOI,
+    paper=thin_plate.PAPER,
     options_type=Options,
     solve=solve,
     margin=thin_plate.margin,

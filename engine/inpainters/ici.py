@@ -8,17 +8,22 @@ import numpy as np
 
 from unscratch.arrays import Floats, Mask
 from unscratch.inpainters.schedules import SCHEDULE_HELP, SCHEDULES, in_steps
-from unscratch.method import Iterate, Problem
+from unscratch.method import Iterate, Paper, Problem
 from unscratch.operators.blur import BLUR_HELP, blur_error, names_blur, parse_blur
 from unscratch.operators.convolution import Convolution, MaskedFit
 from unscratch.options import Value, option, paper_option
 
-CITATION = (
-    "F. Li and T. Zeng, A universal variational framework for sparsity-based image inpainting, "
-    "IEEE Transactions on Image Processing 23(10), 2014."
+PAPER = Paper(
+    authors=("F. Li", "T. Zeng"),
+    title="A universal variational framework for sparsity-based image inpainting",
+    venue="IEEE Transactions on Image Processing",
+    year=2014,
+    volume=23,
+    issue=10,
+    doi="10.1109/TIP.2014.2346030",
+    topic="sparsity",
 )
 """The paper of both this loop and `idi`."""
-DOI = "10.1109/TIP.2014.2346030"
 P_HELP = "The norm: 1 shrinks softly, 0 keeps large coefficients whole."
 
 _GAMMA_WITH_BLUR = 100.0

@@ -18,7 +18,7 @@ from unscratch.arrays import Mask, Planes
 from unscratch.errors import InputError
 from unscratch.files.models import ModelFile
 from unscratch.inpainters import exemplar
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Kind, Method, Paper, Problem
 from unscratch.operators.network import Network, RuntimeUnavailable
 from unscratch.operators.smooth_fill import doubled, halved
 from unscratch.options import option
@@ -121,9 +121,15 @@ def _options_error(options: Options) -> str | None:
 METHOD = Method(
     name="lama",
     summary="A neural network that can invent what a large hole hid. Needs a download.",
-    citation="R. Suvorov and others, Resolution-robust large mask inpainting with Fourier "
-    "convolutions, WACV, 2022.",
-    doi="10.1109/WACV51458.2022.00323",
+    paper=Paper(
+        authors=("R. Suvorov", "others"),
+        title="Resolution-robust large mask inpainting with Fourier convolutions",
+        venue="WACV",
+        year=2022,
+        doi="10.1109/WACV51458.2022.00323",
+        is_conference=True,
+    ),
+    kind=Kind.NETWORK,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: max(96, exemplar.margin(depth)),

@@ -6,16 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from unscratch.arrays import Indices
-from unscratch.method import Iterate, Method, Problem
+from unscratch.method import Iterate, Method, Paper, Problem
 from unscratch.operators.splines import Doubles, spline_at, spline_system, thin_plate_kernel
 from unscratch.operators.windows import local_windows
 from unscratch.options import option
 
-CITATION = (
-    "S. Wang, W. Guo, T.-Z. Huang and G. Raskutti, Image inpainting using reproducing kernel "
-    "Hilbert space and Heaviside functions, J. of Computational and Applied Mathematics, 2016."
+PAPER = Paper(
+    authors=("S. Wang", "W. Guo", "T.-Z. Huang", "G. Raskutti"),
+    title="Image inpainting using reproducing kernel Hilbert space and Heaviside functions",
+    venue="J. of Computational and Applied Mathematics",
+    year=2016,
+    doi="10.1016/j.cam.2016.08.032",
+    topic="splines",
 )
-DOI = "10.1016/j.cam.2016.08.032"
 
 _POINTS_AT_ONCE = 2048
 _PIXELS_PER_ITERATE = 1000
@@ -72,8 +75,7 @@ def solve(problem: Problem, options: SplineOptions) -> Iterator[Iterate]:
 METHOD = Method(
     name="thin-plate",
     summary="A thin-plate spline through the pixels around the damage. Smooth; it blurs edges.",
-    citation=CITATION,
-    doi=DOI,
+    paper=PAPER,
     options_type=SplineOptions,
     solve=solve,
     margin=margin,

@@ -52,8 +52,7 @@ def _gram(plane: Floats) -> Floats:
 METHOD = Method(
     name="tv",
     summary="Total variation: flat areas with sharp edges. It does not bridge wide gaps.",
-    citation=ici.CITATION,
-    doi=ici.DOI,
+    paper=ici.PAPER,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: ici.margin(options, 8),

@@ -50,8 +50,7 @@ def _context(options: Options) -> int:
 METHOD = Method(
     name="wavelet",
     summary="Sparsity in wavelets: good on thin scratches, but edges may ring.",
-    citation=ici.CITATION,
-    doi=ici.DOI,
+    paper=ici.PAPER,
     options_type=Options,
     solve=solve,
     margin=lambda options, depth: ici.margin(options, _context(options) + 1),

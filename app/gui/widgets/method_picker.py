@@ -20,6 +20,11 @@ _ALWAYS_SHOWN = {"quality"}
 _CHANGES_EVERYTHING = "These settings change the whole photo, outside the mask too."
 
 
+def described(method: "Method[Any]") -> str:
+    """Its summary, with its authors and year."""
+    return f"{method.summary} ({method.paper.authors_and_year})" if method.paper else method.summary
+
+
 class MethodPicker(QWidget):
     """Options are folded away until wanted, and each method remembers its own."""
 
@@ -59,7 +64,7 @@ class MethodPicker(QWidget):
             self.names.clear()
             for row, method in enumerate(methods):
                 self.names.addItem(method.name)
-                tip = f"<p>{html.escape(method.summary)}</p>"
+                tip = f"<p>{html.escape(described(method))}</p>"
                 self.names.setItemData(row, tip, Qt.ItemDataRole.ToolTipRole)
         if methods:
             self.choose(methods[0].name)
@@ -88,7 +93,7 @@ class MethodPicker(QWidget):
         values = self.remembered.get(method.name)
         shown = [option for option in method.options if option.name in _ALWAYS_SHOWN]
         folded = [option for option in method.options if option not in shown]
-        self._summary.setText(method.summary)
+        self._summary.setText(described(method))
         self._shown.show_options(shown, values)
         self._folded.show_options(folded, values)
         self._shown.setVisible(bool(shown))

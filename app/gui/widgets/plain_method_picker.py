@@ -15,7 +15,8 @@ from PySide6.QtWidgets import (
 )
 
 from unscratch.app.gui.widgets.collapsible import Collapsible
-from unscratch.app.gui.widgets.method_picker import MethodPicker
+from unscratch.app.gui.widgets.controls import plain_label
+from unscratch.app.gui.widgets.method_picker import MethodPicker, described
 
 if TYPE_CHECKING:  # Importing it would load numba before the window shows.
     from unscratch.method import Method
@@ -23,16 +24,18 @@ if TYPE_CHECKING:  # Importing it would load numba before the window shows.
 
 class PlainMethodPicker(MethodPicker):
     def set_methods(self, methods: Sequence["Method[Any]"]) -> None:
+        groups: dict[str, list[int]] = {}
         for place, method in enumerate(methods):
-            choice = QToolButton()
-            choice.setText(method.name)
-            choice.setCheckable(True)
-            choice.setProperty("role", "choice")
-            choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            choice.setToolTip(f"<p>{html.escape(method.summary)}</p>")
-            choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            self.choices.addButton(choice, place)
-            self._grid.addWidget(choice, *divmod(place, 2))
+            groups.setdefault(method.group, []).append(place)
+        for heading, places in groups.items():
+            self._grid.addWidget(
+                plain_label(heading, "muted", wrap=True), self._grid.rowCount(), 0, 1, 2
+            )
+            first_row = self._grid.rowCount()
+            for number, place in enumerate(places):
+                choice = _choice(methods[place])
+                self.choices.addButton(choice, place)
+                self._grid.addWidget(choice, first_row + number // 2, number % 2)
         super().set_methods(methods)
 
     def _lay_out(self, column: QVBoxLayout) -> None:
@@ -54,3 +57,14 @@ class PlainMethodPicker(MethodPicker):
         self.fold.header.setText(f"Method: {self.method().name if place else 'automatic'}")
         if not self.warning.isHidden():
             self.fold.header.setChecked(True)
+
+
+def _choice(method: "Method[Any]") -> QToolButton:
+    choice = QToolButton()
+    choice.setText(method.name)
+    choice.setCheckable(True)
+    choice.setProperty("role", "choice")
+    choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    choice.setToolTip(f"<p>{html.escape(described(method))}</p>")
+    choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    return choice
