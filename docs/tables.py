@@ -7,20 +7,27 @@ from typing import Any
 
 from unscratch.api import methods
 from unscratch.blind.api import blind_methods
+from unscratch.comparison.presets import PRESETS, Preset
 from unscratch.method import Method
 
 PAGES = {"methods.md": methods, "blind.md": blind_methods}
+PRESETS_PAGE = "comparing.md"
 _GENERATED = re.compile(r"(<!-- generated: ([\w -]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def current(page: str, registered: Sequence[Method[Any]]) -> str:
-    """The page with each generated part filled in: "methods", or the names of some methods."""
+    """The page with each generated part filled in: "methods", "presets", or some methods' names."""
     by_name = {method.name: method for method in registered}
 
     def filled(match: re.Match[str]) -> str:
         if match[2] == "methods":
             body = _table(
                 ["Method", "What it does"], ([f"`{m.name}`", m.summary] for m in registered)
+            )
+        elif match[2] == "presets":
+            body = _table(
+                ["Preset", "Experiment", "Damage", "Methods", "Differences"],
+                map(_preset_row, PRESETS),
             )
         else:
             body = _details([by_name[name] for name in match[2].split()])
@@ -42,12 +49,18 @@ def _details(group: Sequence[Method[Any]]) -> str:
     return "\n\n".join([*parts, *(f"> {citation}" for citation in citations)])
 
 
+def _preset_row(preset: Preset) -> list[str]:
+    damage = ", ".join(f"`{name}={value}`" for name, value in preset.damage.items())
+    labels = ", ".join(f"`{entry.label}`" for entry in preset.entries)
+    return [f"`{preset.name}`", preset.title, damage, labels, preset.deviations]
+
+
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(f"| {' | '.join(c.replace('|', '&#124;') for c in line)} |" for line in lines)
 
 
 if __name__ == "__main__":
-    for name, registry in PAGES.items():
+    for name, registry in [*PAGES.items(), (PRESETS_PAGE, methods)]:
         path = Path(__file__).with_name(name)
         path.write_text(current(path.read_text("utf-8"), registry()), "utf-8")

@@ -62,6 +62,7 @@ def _dispatch(words: list[str]) -> int:
 
         return launch([Path(word) for word in words])
     arguments = _parser(known).parse_args(words)
+    arguments.words = words  # For a report to say what made it.
     status: int = known[arguments.command].run(arguments)
     sys.stdout.flush()
     return status

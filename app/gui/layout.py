@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from unscratch.app.gui.canvas.canvas import Canvas
-from unscratch.app.gui.canvas.navigator import Navigator
+from unscratch.app.gui.canvas.navigator import DocumentNavigator
 from unscratch.app.gui.editing.editor import Editor
 from unscratch.app.gui.panels.mask_style import mask_style_controls
 from unscratch.app.gui.panels.status_bar import StatusBar
@@ -42,7 +42,7 @@ class Layout:
         self._window, self._canvas, self._tool_options = window, canvas, tool_options
         self._document, self._preferences = editor.document, editor.preferences
         self.banner, self.offer = Banner(), Banner()
-        self.welcome, self.navigator = Welcome(), Navigator(canvas)
+        self.welcome, self.navigator = Welcome(), DocumentNavigator(canvas)
         self.status = StatusBar(editor.activity, canvas.viewport)
         self._top, self._tools = _Bar("Main"), _Bar("Tools")
         self._tool_places: dict[QAction, QAction] = {}

@@ -17,11 +17,19 @@ from unscratch.driver.warm_up import warm_up
 from unscratch.errors import InputError
 from unscratch.inpainters.registry import method_named, methods
 from unscratch.method import Method
-from unscratch.options import Value
+from unscratch.options import Value, build
 from unscratch.pipeline.inpainting import inpainting_steps
 
 BLIND = "blind/"
 """Goes before a blind method's name, since both families have an `auto`."""
+PAPERS = "papers"
+"""In a list of methods, it stands for those of the papers that Unscratch reproduces."""
+
+# A value in double quotes may hold anything, with a quote of its own doubled. Any other value may
+# hold colons, so only a colon that comes before KEY= ends it.
+_QUOTED = r'"(?:[^"]|"")*"'
+_ENTRY = re.compile(rf"(?:={_QUOTED}|[^,])+")
+_SETTING = re.compile(rf":([\w-]+)=({_QUOTED}|.*?)(?=:[\w-]+=|\Z)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -43,7 +51,14 @@ class Entry:
     @property
     def label(self) -> str:
         """As `parse_entries` reads it, such as "wavelet:p=1"."""
-        return ":".join([self.name, *(f"{key}={value}" for key, value in self.settings.items())])
+        pairs = (f"{key}={_quoted(str(value))}" for key, value in self.settings.items())
+        return ":".join([self.name, *pairs])
+
+    @property
+    def every_option(self) -> dict[str, Value]:
+        """Those that were set, and the values that the others then take."""
+        options = build(self.method.options_type, self.settings, self.method.name)
+        return {each.name: getattr(options, each.name) for each in self.method.options}
 
     @property
     def options(self) -> Any:
@@ -95,8 +110,22 @@ def family(blind: bool) -> list[Entry]:
     return [Entry(method, {}, blind) for method in (blind_methods() if blind else methods())]
 
 
+def by_group(entries: list[Entry]) -> dict[str, list[Entry]]:
+    """Under their methods' headings, those of the papers first."""
+    groups: dict[str, list[Entry]] = {}
+    for entry in sorted(entries, key=lambda each: not each.method.is_from_the_papers):
+        groups.setdefault(entry.method.group, []).append(entry)
+    return groups
+
+
 def default_entries() -> list[Entry]:
     return [entry for entry in family(blind=False) if entry.options_error is None]
+
+
+def papers_entries() -> list[Entry]:
+    """The methods of the papers that Unscratch reproduces, the blind ones last."""
+    entries = family(blind=False) + family(blind=True)
+    return [entry for entry in entries if entry.method.is_from_the_papers]
 
 
 def first_entries() -> list[Entry]:
@@ -107,7 +136,9 @@ def first_entries() -> list[Entry]:
 
 def parse_entries(text: str) -> list[Entry]:
     """Entries from a list such as "tv,wavelet:p=1:levels=3,blind/frame:blur=disk:6"."""
-    entries = [_parsed(word.strip()) for word in text.split(",") if word.strip()]
+    entries = []
+    for word in filter(None, map(str.strip, _ENTRY.findall(text))):
+        entries += papers_entries() if word == PAPERS else [_parsed(word)]
     if not entries:
         raise InputError("The list of methods is empty; see 'unscratch methods'.")
     return entries
@@ -127,12 +158,20 @@ def with_settings(entries: list[Entry], shared: Mapping[str, object]) -> list[En
 
 
 def _parsed(word: str) -> Entry:
-    # A value may hold colons of its own, so only one that comes before KEY= divides.
-    name, *pairs = re.split(r":(?=[\w-]+=)", word)
+    name = _SETTING.split(word)[0]
     if ":" in name:
         raise InputError(f"A method's settings are written NAME:KEY=VALUE, not {word!r}.")
-    given = {key.replace("-", "_"): value for key, value in (pair.split("=", 1) for pair in pairs)}
+    given = {key.replace("-", "_"): _unquoted(value) for key, value in _SETTING.findall(word)}
     only_blind = {each.name for each in blind_methods()} - {each.name for each in methods()}
     if name.startswith(BLIND) or name in only_blind:
         return Entry.checked(blind_method_named(name.removeprefix(BLIND)), given, blind=True)
     return Entry.checked(method_named(name), given, blind=False)
+
+
+def _quoted(value: str) -> str:
+    is_plain = value == value.strip() and not re.search(r'[,"]|:[\w-]+=', value)
+    return value if is_plain else '"' + value.replace('"', '""') + '"'
+
+
+def _unquoted(value: str) -> str:
+    return value[1:-1].replace('""', '"') if re.fullmatch(_QUOTED, value) else value

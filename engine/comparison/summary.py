@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from unscratch.comparison.exports.provenance import Provenance
 from unscratch.comparison.exports.text_tables import (
     Bold,
     Rows,
@@ -52,9 +53,9 @@ class Cell:
 
 
 class Summary:
-    def __init__(self, cells: Sequence[Cell]) -> None:
+    def __init__(self, cells: Sequence[Cell], provenance: Provenance) -> None:
         """There is a cell for each picture and method, in the order for the tables."""
-        self.cells = cells
+        self.cells, self._provenance = cells, provenance
         self._by_picture: dict[str, list[Cell]] = {}
         by_method: dict[str, list[Cell]] = {}
         for cell in cells:
@@ -101,23 +102,32 @@ class Summary:
         return notes
 
     def write_csv(self, path: Path) -> None:
-        write_csv_rows(path, [self.methods[0], *(each.values() for each in self.methods)])
+        rows = [each | self._provenance.csv_columns(each["method"]) for each in self.methods]
+        write_csv_rows(path, [rows[0], *(each.values() for each in rows)])
 
     def write_cells(self, path: Path) -> None:
         records = self._cell_records()
         write_csv_rows(path, [records[0], *(each.values() for each in records)])
 
     def write_json(self, path: Path) -> None:
-        content = {"methods": self.methods, "cells": self._cell_records()}
+        content = {
+            "methods": self.methods,
+            "cells": self._cell_records(),
+            "provenance": self._provenance.as_json(),
+        }
         write_text(path, json.dumps(content, indent=2, allow_nan=False) + "\n")
 
     def write_markdown(self, path: Path) -> None:
         parts = markdown(self.means()), *self.notes(), "\nPSNR (dB):\n", markdown(self.by_picture())
-        write_text(path, "\n".join(parts))
+        write_text(path, "\n".join(parts) + self._provenance.as_markdown())
 
     def write_latex(self, path: Path) -> None:
         notes = "".join(f"% {each}\n" for each in self.notes())
-        write_text(path, f"{notes}{latex(self.means())}\n% PSNR (dB)\n{latex(self.by_picture())}")
+        tables = f"{notes}{latex(self.means())}\n% PSNR (dB)\n{latex(self.by_picture())}"
+        write_text(path, tables + self._provenance.as_latex())
+
+    def write_bibtex(self, path: Path) -> None:
+        self._provenance.write_bibtex(path)
 
     def _record(self, method: str, cells: Sequence[Cell]) -> dict[str, Any]:
         failed = sum(cell.error is not None for cell in cells)

@@ -14,3 +14,10 @@ def test_the_page_describes_every_method_as_it_is_registered(name):
     assert page == TABLES["current"](page, registered), "run `python docs/tables.py`"
     described = " ".join(re.findall(r"<!-- generated: (.*) -->", page)).split()
     assert sorted(described) == sorted(["methods", *(method.name for method in registered)])
+
+
+def test_the_page_describes_every_preset_as_it_is():
+    page = (DOCS / TABLES["PRESETS_PAGE"]).read_text("utf-8")
+    assert "`li-zeng`" in page and page == TABLES["current"](page, []), (
+        "run `python docs/tables.py`"
+    )

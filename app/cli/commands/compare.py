@@ -10,7 +10,10 @@ SUMMARY = "score several methods side by side, on one photo or a folder of clean
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "input", type=Path, metavar="IN", help="a damaged photo, or a folder of clean pictures"
+        "input",
+        type=Path,
+        metavar="IN",
+        help="a damaged photo, a clean one for --damage or --preset, or a folder of clean ones",
     )
     parser.add_argument(
         "-o",
@@ -28,6 +31,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--masks", type=Path, metavar="DIR", help="for a folder: masks named as the pictures are"
     )
     shared.add_invert_mask(parser)
+    parser.add_argument(
+        "--damage",
+        action="append",
+        metavar="KEY=VALUE,...",
+        help="flags of 'unscratch damage', such as scratches=0.1,noise=5,seed=1 "
+        "(default for a folder without masks: scratches and a few blots)",
+    )
+    parser.add_argument(
+        "--preset",
+        metavar="NAME",
+        help="the damage and methods of a paper's experiment; see 'unscratch methods --presets'",
+    )
     _add_entries(parser)
     parser.add_argument(
         "--save-results", type=Path, metavar="DIR", help="write every result at full size"
@@ -41,9 +56,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             f"--{flag}", type=Path, metavar="FILE", help=f"write the table as {kind}"
         )
+    parser.add_argument("--bibtex", type=Path, metavar="FILE", help="write the citations")
 
     photo = parser.add_argument_group("for one photo")
     photo.add_argument("--reference", type=Path, metavar="CLEAN", help="the undamaged picture")
+    photo.add_argument(
+        "--other-damage", type=Path, metavar="M", help="damage that is neither scored nor relied on"
+    )
+    photo.add_argument(
+        "--within",
+        metavar="TOP,LEFT,BOTTOM,RIGHT",
+        help="confine the methods that would change the whole picture",
+    )
     photo.add_argument(
         "--no-estimate", action="store_true", help="save time by not estimating which is best"
     )
@@ -53,13 +77,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
     folder = parser.add_argument_group("for a folder", "Run it again to resume, or to add methods.")
-    folder.add_argument(
-        "--damage",
-        action="append",
-        metavar="KEY=VALUE,...",
-        help="flags of 'unscratch damage', such as scratches=0.1,noise=5,seed=1 "
-        "(default without masks: scratches and a few blots)",
-    )
     folder.add_argument("--jobs", type=int, metavar="N", help="the most repairs at once")
     folder.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     folder.add_argument("--redo", action="store_true", help="score again what is already scored")
@@ -69,7 +86,8 @@ def _add_entries(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--methods",
         metavar="A,B",
-        help="such as tv,wavelet:p=1,blind/frame, or none (default: all that take a mask)",
+        help="such as tv,wavelet:p=1,blind/frame, or papers, or none "
+        "(default: all that take a mask)",
     )
     shared.add_settings(parser, "an option of every method that has it")
     parser.add_argument(

@@ -3,13 +3,18 @@
 import argparse
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
 from tqdm import tqdm
 
-from unscratch.app.cli.arguments import key_values
-from unscratch.app.cli.comparing.entries import reject_flags, requested_entries
+from unscratch.app.cli.comparing.entries import (
+    provenance,
+    reject_flags,
+    requested_entries,
+    requested_mixture,
+)
 from unscratch.app.cli.console import DONE, FAILED, print_above_bar, print_message
 from unscratch.batch.cluster import SchedulerLost
 from unscratch.batch.comparing.cell import CellTask
@@ -19,13 +24,12 @@ from unscratch.comparison.exports.text_tables import aligned
 from unscratch.comparison.summary import Cell, Summary
 from unscratch.errors import InputError
 from unscratch.files.atomic import check_folder, check_target, replacing, same_file
-from unscratch.synthetic.mixture import Mixture, mixture_of
 
 Table = tuple[Callable[[Summary, Path], None], Path]
 
 
 def run(arguments: argparse.Namespace) -> int:
-    for_pictures = ("reference", "html", "animation")
+    for_pictures = ("reference", "other_damage", "within", "html", "animation")
     reject_flags(arguments, for_pictures, "is for one picture, not a folder of clean ones")
     if arguments.output is None:
         raise InputError("Give a folder for the tables with -o.")
@@ -34,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
         source=arguments.input,
         target=arguments.output,
         entries=entries,
-        mixture=_mixture(arguments),
+        mixture=requested_mixture(arguments),
         masks=arguments.masks or arguments.mask,
         invert_mask=arguments.invert_mask,
         imported=imported,
@@ -45,8 +49,11 @@ def run(arguments: argparse.Namespace) -> int:
     )
     tasks = plan(comparison, print_message)
     tables = _tables(arguments, tasks)
+    made = replace(
+        provenance(arguments, comparison.mixture), entries=entries, is_seeded_by_name=True
+    )
     try:
-        summary = Summary(_cells(comparison, tasks))
+        summary = Summary(_cells(comparison, tasks), made)
     except SchedulerLost as error:
         print_message(str(error))
         return FAILED
@@ -57,12 +64,6 @@ def run(arguments: argparse.Namespace) -> int:
     return FAILED if any(cell.error for cell in summary.cells) else DONE
 
 
-def _mixture(arguments: argparse.Namespace) -> Mixture:
-    words = filter(str.strip, ",".join(arguments.damage or ()).split(","))
-    given = key_values(words, "--damage takes KEY=VALUE, such as scratches=0.05")
-    return mixture_of(given, has_mask=bool(arguments.masks or arguments.mask))
-
-
 def _tables(arguments: argparse.Namespace, tasks: Sequence[CellTask]) -> list[Table]:
     folder: Path = arguments.output
     tables: list[Table] = [
@@ -70,6 +71,7 @@ def _tables(arguments: argparse.Namespace, tasks: Sequence[CellTask]) -> list[Ta
         (Summary.write_markdown, arguments.markdown or folder / "table.md"),
         (Summary.write_latex, arguments.latex or folder / "table.tex"),
         (Summary.write_json, arguments.json or folder / "table.json"),
+        (Summary.write_bibtex, arguments.bibtex or folder / "table.bib"),
         (Summary.write_cells, folder / "scores.csv"),
     ]
     for (_, first), (_, second) in combinations(tables, 2):

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QWidget
 
 from unscratch.app.gui.canvas.document_view import DocumentView
 from unscratch.app.gui.canvas.renderer import Renderer
+from unscratch.app.gui.canvas.viewport import Viewport
 from unscratch.app.gui.theme import colours
 from unscratch.document.fill import Fill
 from unscratch.finishing.finish import Finish
@@ -25,24 +26,15 @@ _SETTLED_MS = 500
 
 
 class Navigator(QWidget):
-    def __init__(self, view: DocumentView) -> None:
+    def __init__(self, viewport: Viewport) -> None:
         super().__init__()
-        self._view, self._viewport = view, view.viewport
-        self._shown_state: tuple[tuple[Fill, ...], Finish] = (), Finish()
-        self._settled = QTimer(self, singleShot=True, interval=_SETTLED_MS)
-        self._settled.timeout.connect(self._ask_for_thumbnail)
-        view.document.changed.connect(self._settled.start)
+        self._viewport = viewport
         self._thumbnail = self._fitted = QImage()
         self.setAccessibleName("Navigator")
         self.setToolTip("Drag to move around the photo")
-        self.setFixedHeight(132)
+        self.setMinimumSize(80, 60)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        view.viewport.changed.connect(self.update)
-
-    def show_photo(self, renderer: Renderer) -> None:
-        self._shown_state = (), Finish()
-        renderer.thumbnail_drawn.connect(self._show_thumbnail)
-        self._show_thumbnail(renderer.thumbnail)
+        viewport.changed.connect(self.update)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._thumbnail.isNull():
@@ -65,7 +57,7 @@ class Navigator(QWidget):
             painter.setTransform(to_widget)
             painter.drawImage(QRectF(0, 0, width, height), self._fitted)
             painter.resetTransform()
-            in_view = QRectF(self._view.rect())
+            in_view = self._viewport.area
             if in_view.contains(self._viewport.frame):
                 return
             view = (self._viewport.transform.inverted()[0] * to_widget).mapRect(in_view) & frame
@@ -82,15 +74,9 @@ class Navigator(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._viewport.centre_on(self._to_widget().inverted()[0].map(event.position()))
 
-    def _show_thumbnail(self, thumbnail: QImage) -> None:
+    def show_thumbnail(self, thumbnail: QImage) -> None:
         self._thumbnail, self._fitted = thumbnail, QImage()
         self.update()
-
-    def _ask_for_thumbnail(self) -> None:
-        work = self._view.document.work
-        if self._view.renderer is not None and (work.fills, work.finish) != self._shown_state:
-            self._shown_state = work.fills, work.finish
-            self._view.renderer.want_thumbnail()
 
     def _to_widget(self) -> QTransform:
         frame = self._frame()
@@ -103,3 +89,27 @@ class Navigator(QWidget):
         frame = QRectF(QPointF(), size)
         frame.moveCenter(QRectF(self.rect()).center())
         return frame
+
+
+class DocumentNavigator(Navigator):
+    """Its copy of the photo follows the repairs and the finish, once they have settled."""
+
+    def __init__(self, view: DocumentView) -> None:
+        super().__init__(view.viewport)
+        self._view = view
+        self.setFixedHeight(132)
+        self._shown_state: tuple[tuple[Fill, ...], Finish] = (), Finish()
+        self._settled = QTimer(self, singleShot=True, interval=_SETTLED_MS)
+        self._settled.timeout.connect(self._ask_for_thumbnail)
+        view.document.changed.connect(self._settled.start)
+
+    def show_photo(self, renderer: Renderer) -> None:
+        self._shown_state = (), Finish()
+        renderer.thumbnail_drawn.connect(self.show_thumbnail)
+        self.show_thumbnail(renderer.thumbnail)
+
+    def _ask_for_thumbnail(self) -> None:
+        work = self._view.document.work
+        if self._view.renderer is not None and (work.fills, work.finish) != self._shown_state:
+            self._shown_state = work.fills, work.finish
+            self._view.renderer.want_thumbnail()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import (
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFrame,
@@ -19,6 +20,7 @@ from unscratch.app.gui.compare.sources import StaticImage
 from unscratch.app.gui.widgets.controls import plain_label
 from unscratch.app.gui.widgets.options_form import OptionsForm
 from unscratch.arrays import Mask, Pixels
+from unscratch.comparison.presets import PRESETS, Preset
 from unscratch.files.photo import Photo
 from unscratch.options import build, describe
 from unscratch.synthetic.mixture import USUAL, Mixture, damaged
@@ -29,14 +31,20 @@ _TYPING_MILLISECONDS = 150
 class DamageDialog(QDialog):
     """Once accepted, `outcome` holds the damaged picture and its mask, just as previewed."""
 
-    def __init__(self, clean: Photo, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, clean: Photo, parent: QWidget | None = None, preset: Preset | None = None
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Add Damage")
         self.outcome: tuple[Pixels, Mask] | None = None
         self._clean = clean
         self._is_working = self._is_stale = self._accept_when_ready = False
         self.form = OptionsForm()
-        self.form.show_options(describe(Mixture), USUAL)
+        self.presets = QComboBox()
+        self.presets.setAccessibleName("Experiment")
+        self.presets.addItems(["Damage of your own", *(each.title for each in PRESETS)])
+        self.presets.setCurrentIndex(PRESETS.index(preset) + 1 if preset else 0)
+        self.about_preset = plain_label(role="muted", wrap=True)
         self.pane = Pane()
         self.pane.setAccessibleName("Preview")
         self.pane.show_source(StaticImage("Clean", clean))
@@ -44,7 +52,7 @@ class DamageDialog(QDialog):
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         self.add = buttons.button(standard.Ok)
-        self.add.setText("Add Damage")
+        self._show_preset()
         self._timer = QTimer(self, singleShot=True, interval=_TYPING_MILLISECONDS)
 
         settings = QScrollArea(widgetResizable=True)
@@ -61,15 +69,27 @@ class DamageDialog(QDialog):
         upper.addWidget(self.pane, 1)
         lower.addWidget(self.status, 1)
         lower.addWidget(buttons)
+        column.addWidget(self.presets)
+        column.addWidget(self.about_preset)
         column.addLayout(upper, 1)
         column.addLayout(lower)
         self.resize(960, 660)
 
+        self.presets.currentIndexChanged.connect(self._show_preset)
+        self.presets.currentIndexChanged.connect(self._settings_changed)
         self.form.changed.connect(self._settings_changed)
         self._timer.timeout.connect(self._work)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self._settings_changed()
+
+    @property
+    def preset(self) -> Preset | None:
+        return (None, *PRESETS)[self.presets.currentIndex()]
+
+    @property
+    def mixture(self) -> Mixture:
+        return build(Mixture, self.form.values(), "damage")
 
     def accept(self) -> None:
         self._accept_when_ready = self.outcome is None
@@ -79,6 +99,15 @@ class DamageDialog(QDialog):
     def reject(self) -> None:
         self._accept_when_ready = self._is_stale = False
         super().reject()
+
+    def _show_preset(self) -> None:
+        preset = self.preset
+        self.form.show_options(describe(Mixture), preset.damage if preset else USUAL)
+        self.add.setText("Add Damage and Compare" if preset else "Add Damage")
+        self.about_preset.setVisible(preset is not None)
+        if preset is not None:
+            labels = ", ".join(entry.label for entry in preset.entries)
+            self.about_preset.setText(f"Runs {labels}.\n{preset.deviations}")
 
     def _settings_changed(self) -> None:
         self.outcome, self._is_stale = None, True

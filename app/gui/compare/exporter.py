@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from unscratch.app.gui.dialogs import questions
 from unscratch.comparison.exports.formats import ExportFormat
 from unscratch.comparison.exports.full_size import file_names, lossless_extension, write_result
+from unscratch.comparison.exports.saved_inputs import Inputs, save_inputs
 from unscratch.comparison.exports.subject import ExportSource
 from unscratch.comparison.result import Result
 from unscratch.comparison.run import Comparison
@@ -23,12 +24,18 @@ class ComparisonExporter:
         self._parent, self._photo, self._name = parent, photo, name
         self._stem = Path(name).stem or "picture"
 
-    def comparison(self, comparison: Comparison, export: ExportFormat) -> WriteJob | None:
+    def comparison(
+        self, comparison: Comparison, inputs: Inputs, export: ExportFormat
+    ) -> WriteJob | None:
         path = self._ask(export.title, f"compared{export.extensions[0]}", export.extensions)
 
         def write(path: Path) -> str:
-            export.write(path, ExportSource(comparison, self._name))
-            return f"Exported '{path.name}'."
+            if not export.has_command:
+                export.write(path, ExportSource(comparison, self._name))
+                return f"Exported '{path.name}'."
+            folder, provenance = save_inputs(comparison, inputs, path.parent)
+            export.write(path, ExportSource(comparison, self._name, provenance))
+            return f"Exported '{path.name}', and the pictures that make it again to '{folder}'."
 
         return None if path is None else lambda: write(path)
 

@@ -18,6 +18,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from unscratch.app.gui.canvas.viewport import Viewport
+from unscratch.app.gui.compare.mask_outline import MaskOutline
 from unscratch.app.gui.compare.pane import Pane
 from unscratch.app.gui.compare.sources import HEAT_MAP_MAX, heat_colours
 from unscratch.app.gui.display import as_image
@@ -38,9 +39,9 @@ class Mode(enum.Enum):
 class OverlayView(QWidget):
     """The second pane lies over the first, and is masked to the part of it that shows."""
 
-    def __init__(self, viewport: Viewport) -> None:
+    def __init__(self, viewport: Viewport, outline: MaskOutline) -> None:
         super().__init__()
-        self.panes = _OverlayPane(viewport), _OverlayPane(viewport)
+        self.panes = _OverlayPane(viewport, outline), _OverlayPane(viewport, outline)
         self.mode, self.titles = Mode.FLIP, ("", "")
         self.flipped, self.split = False, 0.5
         for pane in self.panes:

@@ -1,12 +1,23 @@
 """The canvas's view, showing a source instead of the document."""
 
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen, QResizeEvent, QShowEvent
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPen,
+    QResizeEvent,
+    QShowEvent,
+    QTextOption,
+)
 
 from unscratch.app.gui.background import Task
 from unscratch.app.gui.canvas.pan_zoom_view import ARROWS, PanZoomView
 from unscratch.app.gui.canvas.tiles import DisplayOptions, Scene, Tiles
 from unscratch.app.gui.canvas.viewport import Viewport
+from unscratch.app.gui.compare.mask_outline import MaskOutline
 from unscratch.app.gui.compare.sources import Source
 from unscratch.document.fill import Fill, Picture
 from unscratch.document.selection import Selection
@@ -20,9 +31,16 @@ class Pane(PanZoomView):
     clicked = Signal()
     pointed = Signal(object)
     """The picture's point under the mouse, or None."""
+    thumbnail_drawn = Signal(QImage)
 
-    def __init__(self, viewport: Viewport | None = None) -> None:
+    def __init__(
+        self, viewport: Viewport | None = None, outline: MaskOutline | None = None
+    ) -> None:
         super().__init__(viewport)
+        self._outline = outline
+        if outline is not None:
+            outline.changed.connect(self.update)
+        self._failure = ""
         self._wanted: Source | None = None
         self._shown: Source | None = None
         self._is_busy = self.is_resizing = False
@@ -41,13 +59,28 @@ class Pane(PanZoomView):
         elif source != self._shown and not self._is_busy and self.isVisible():
             self._prepare(source)
 
+    def show_failure(self, message: str) -> None:
+        """Why its method has no result. It has room to wrap here, and none in the caption."""
+        if message != self._failure:
+            self._failure = message
+            self.setAccessibleDescription(message)
+            self.update()
+
     def point_at(self, point: QPointF | None) -> None:
         self._crosshair = point
         self.update()
 
     def paint_overlay(self, painter: QPainter) -> None:
-        """The crosshair is open in the middle, so as not to hide what it points at."""
+        if self._outline is not None:
+            self._outline.paint(painter)
+        if self._failure:
+            painter.fillRect(self.rect(), QColor(0, 0, 0, 190))
+            painter.setPen(QColor("white"))
+            wrapping = QTextOption(Qt.AlignmentFlag.AlignCenter)
+            wrapping.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+            painter.drawText(self.rect().adjusted(6, 0, -6, 0).toRectF(), self._failure, wrapping)
         if self._crosshair is not None:
+            # It is open in the middle, so as not to hide what it points at.
             at = self.viewport.to_widget(self._crosshair.x(), self._crosshair.y())
             for pen in QPen(QColor(0, 0, 0, 150), 3), QPen(QColor("white"), 1):
                 painter.setPen(pen)
@@ -102,6 +135,7 @@ class Pane(PanZoomView):
             tiles, scene = made
             if tiles is not None:
                 self.show_tiles(tiles, scene)
+                self.thumbnail_drawn.emit(tiles.thumbnail)
             self.show_scene(scene)
             self._shown = None if self.renderer is None else source
             self.show_source(self._wanted)

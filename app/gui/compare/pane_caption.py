@@ -4,10 +4,13 @@ import html
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QToolButton, QWidget
 
 from unscratch.app.gui.widgets.controls import plain_label
+
+_USE = "Use this one"
+_ROOMY = 340  # Pixels. In a narrower caption, the button gives way to the title.
 
 
 class PaneCaption(QWidget):
@@ -20,7 +23,7 @@ class PaneCaption(QWidget):
         self.letter = QToolButton()
         self.title = plain_label(role="heading")
         self.caption = plain_label(role="muted")
-        self.use = QPushButton("Use this one")
+        self.use = QPushButton(_USE)
         self.letter.setText(letter)
         self.letter.setCheckable(True)
         self.letter.setToolTip("Show the next row that is clicked here")
@@ -38,6 +41,7 @@ class PaneCaption(QWidget):
         cells.addWidget(self.caption, 1, 1, 1, 2)
         cells.setColumnStretch(1, 1)
         cells.setRowMinimumHeight(0, self.fontMetrics().height() + 8)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFixedHeight(2 * self.fontMetrics().height() + 12)
         self.letter.clicked.connect(self.chosen)
 
@@ -48,6 +52,9 @@ class PaneCaption(QWidget):
         self.use.setVisible(usable)
         self.use.setAccessibleName(f"Use {title}")
         self.letter.setChecked(active)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.use.setText(_USE if self.width() > _ROOMY else "Use")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.chosen.emit()

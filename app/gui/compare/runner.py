@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from unscratch.app.gui.background import Task
+from unscratch.app.gui.compare.mask_outline import is_worth_outlining
 from unscratch.app.gui.compare.scope import Scope
 from unscratch.app.gui.compare.sources import StaticImage
 from unscratch.arrays import Box, Pixels
@@ -42,6 +43,7 @@ class LoadedComparison(NamedTuple):
     close_up_boxes: list[Box]
     outdated: int
     """How many stored results no longer hold."""
+    is_worth_outlining: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,13 @@ def load_comparison(
             StaticImage("Reference", replace(photo, pixels=clean.reshape(case.pixels.shape)))
         )
     return LoadedComparison(
-        scope, comparison, made_from, static_images, close_ups(comparison, _CLOSE_UPS), outdated
+        scope,
+        comparison,
+        made_from,
+        static_images,
+        close_ups(comparison, _CLOSE_UPS),
+        outdated,
+        is_worth_outlining(case.mask),
     )
 
 

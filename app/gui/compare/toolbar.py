@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QButtonGroup,
@@ -17,6 +18,7 @@ from PySide6.QtWidgets import (
 from unscratch.app.gui.compare.overlay import Mode
 from unscratch.app.gui.compare.viewer import LETTERS, ResultViewer
 from unscratch.app.gui.theme import set_icon
+from unscratch.app.gui.widgets.controls import plain_label
 
 
 class CompareToolbar(QWidget):
@@ -26,7 +28,8 @@ class CompareToolbar(QWidget):
         super().__init__()
         self.scopes, self.counts = QComboBox(maxVisibleItems=20), QComboBox()
         self.add, self.reference, self.export = map(QPushButton, ("Add", "Reference", "Export"))
-        self.stop = QPushButton("Stop")
+        self.papers, self.stop = QPushButton("Papers' Methods"), QPushButton("Stop")
+        self.papers.setToolTip("Run the methods of the papers that Unscratch reproduces")
         self.modes: dict[Mode, QToolButton] = {}
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
@@ -42,7 +45,7 @@ class CompareToolbar(QWidget):
         for opener in self.add, self.reference, self.export:
             opener.setMenu(QMenu(opener))
 
-        for widget in self.scopes, self.add, self.stop:
+        for widget in self.scopes, self.add, self.papers, self.stop:
             self._row.addWidget(widget)
         self._row.addStretch()
         self._row.addWidget(self.counts)
@@ -57,8 +60,17 @@ class CompareToolbar(QWidget):
         self._row.addStretch()
         tip = "The next place where the results differ"
         self.next_close_up = self._add("Next place", viewer.next_close_up, "N", tip=tip)
+        self.outline = self._add("Outline", lambda: None, "O", tip="Show the mask's edge")
+        self.outline.setCheckable(True)
+        self.outline.toggled.connect(viewer.show_outline)
         viewport = viewer.viewport
+        self.zoom = plain_label(role="muted")
+        self.zoom.setAccessibleName("Zoom")
+        self.zoom.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.zoom.setFixedWidth(self.fontMetrics().horizontalAdvance("6400%") + 4)
+        viewport.changed.connect(lambda: self.zoom.setText(f"{viewport.zoom:.0%}"))
         set_icon(self._add("Zoom out", viewport.zoom_out, "Ctrl+-"), "zoom-out")
+        self._row.addWidget(self.zoom)
         set_icon(self._add("Zoom in", viewport.zoom_in, "Ctrl++", "Ctrl+="), "zoom-in")
         set_icon(self._add("Fit", viewport.fit, "Ctrl+0"), "fit")
         set_icon(self._add("Actual pixels", lambda: viewport.zoom_to(1), "Ctrl+1"), "actual")

@@ -26,13 +26,16 @@ from unscratch.app.gui.dialogs import questions
 from unscratch.app.gui.widgets.controls import plain_label
 from unscratch.arrays import Pixels
 from unscratch.comparison.case import with_curve_of
-from unscratch.comparison.entries import Entry, default_entries, family
+from unscratch.comparison.entries import Entry, by_group, default_entries, family, papers_entries
 from unscratch.comparison.exports.formats import EXPORTS, ExportFormat
+from unscratch.comparison.exports.saved_inputs import Inputs
+from unscratch.comparison.presets import Preset
 from unscratch.comparison.result import Result
 from unscratch.comparison.stored import SavedResults
 from unscratch.files.photo import Photo
 from unscratch.files.pictures import READABLE_EXTENSIONS, read
 from unscratch.finishing.framing import Framing
+from unscratch.synthetic.mixture import Mixture
 
 _NO_MASK = "Nothing is marked as damaged here, so add blind methods, or another program's result."
 _OUTDATED = "Some stored results no longer fit the picture, and are left out."
@@ -59,9 +62,15 @@ class CompareView(QWidget):
         first_entries: Sequence[Entry] = (),
         folder: Path = Path(),
         framing: Framing | None = None,
+        mixture: Mixture | None = None,
+        preset: Preset | None = None,
     ) -> None:
-        """`first_entries` run at once on any damage that has no saved results."""
+        """`first_entries` run at once on any damage that has no saved results.
+
+        `mixture` and `preset` say how the photo was damaged on purpose, for the reports.
+        """
         super().__init__(parent)
+        self._mixture, self._preset = mixture, preset
         self._photo, self._scope_options, self._reference = photo, scope_options, reference
         self._saved_results, self._first_entries = dict(saved_results or {}), first_entries
         self._exporter = ComparisonExporter(self, photo, name, folder)
@@ -81,6 +90,7 @@ class CompareView(QWidget):
         self._lay_out()
         self._fill_menus()
         self.toolbar.scopes.currentIndexChanged.connect(lambda: self._open())
+        self.toolbar.papers.clicked.connect(self.add_papers)
         self.toolbar.stop.clicked.connect(self.stop)
         self.table.picked.connect(self.viewer.show_item)
         self.viewer.arranged.connect(self._sync_with_viewer)
@@ -97,6 +107,18 @@ class CompareView(QWidget):
         """Run those that are new. One on its own goes into the active pane."""
         if runner := self._ready(entries[0].label if len(entries) == 1 else None):
             runner.add(entries)
+
+    def add_papers(self) -> None:
+        """Without a mask, only the blind ones can run."""
+        has_mask = self.runner is not None and self.runner.comparison.case.has_damage
+        entries = [each for each in papers_entries() if has_mask or each.blind]
+        self.add(entries)
+        self.show_panes_for(entries)
+
+    def show_panes_for(self, entries: Sequence[Entry]) -> None:
+        """One for each, as far as they go, beside the one for the reference or the damage."""
+        counts = self.toolbar.counts
+        counts.setCurrentIndex(min(len(entries) - 1, counts.count() - 1))
 
     def add_picture(self, path: Path) -> None:
         if runner := self._ready(path.name):
@@ -119,13 +141,13 @@ class CompareView(QWidget):
     def _lay_out(self) -> None:
         figures, whole = QSplitter(), QSplitter(Qt.Orientation.Vertical)
         for splitter, parts in (
-            (figures, (self.table, self.charts)),
+            (figures, (self.table, self.charts, self.viewer.navigator)),
             (whole, (self.viewer, figures)),
         ):
             for part in parts:
                 splitter.addWidget(part)
             splitter.setCollapsible(0, False)
-        figures.setSizes([620, 380])
+        figures.setSizes([620, 380, 150])
         whole.setStretchFactor(0, 1)
         whole.setSizes([620, 210])
         self.conclusion.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -143,10 +165,18 @@ class CompareView(QWidget):
             each.menu() for each in (self.toolbar.add, self.toolbar.reference, self.toolbar.export)
         )
         add.addAction("All Methods", lambda: self.add(default_entries()))
-        for title, blind in ("Method", False), ("Blind Method", True):
-            menu = add.addMenu(title)
-            for entry in family(blind):
-                menu.addAction(entry.method.name, partial(self.add, [entry]))
+        add.addSeparator()
+        for heading, entries in by_group(family(blind=False) + family(blind=True)).items():
+            menu = add.addMenu(heading)
+            for entry in entries:
+                # After a tab, a menu sets text in a column of its own.
+                paper = None if entry.method.is_from_the_papers else entry.method.paper
+                text = f"{entry.name}\t{paper.authors_and_year}" if paper else entry.name
+                menu.addAction(text, partial(self.add, [entry]))
+            if len(entries) > 1:
+                menu.addSeparator()
+                menu.addAction("All of These", partial(self.add, entries))
+        add.addSeparator()
         add.addAction("With Other Settings…", self._ask_for_settings)
         add.addAction("Sweep an Option…", self._ask_for_sweep)
         add.addAction("Another Program's Result…", partial(self._ask_for_file, self.add_picture))
@@ -196,6 +226,8 @@ class CompareView(QWidget):
         self.runner.results_stored.connect(self._store)
         self.runner.failed.connect(self._show_warning)
         self.viewer.open(loaded)
+        self.toolbar.outline.setChecked(loaded.is_worth_outlining)
+        self.viewer.show_outline(loaded.is_worth_outlining)
         is_new = loaded.comparison.case.has_damage and not loaded.comparison.results
         self.runner.add(self._first_entries if is_new else ())
         self._show_warning(_OUTDATED if loaded.outdated else "")
@@ -237,6 +269,7 @@ class CompareView(QWidget):
     def _enable(self) -> None:
         runner = self.runner if self._opening is None else None
         self.toolbar.add.setEnabled(runner is not None)
+        self.toolbar.papers.setEnabled(runner is not None)
         self.toolbar.stop.setEnabled(runner is not None and not runner.comparison.has_ended)
         self.toolbar.export.setEnabled(runner is not None and bool(runner.report.records))
 
@@ -284,7 +317,8 @@ class CompareView(QWidget):
 
     def _export(self, export: ExportFormat) -> None:
         assert self.runner is not None
-        self._write(self._exporter.comparison(self.runner.comparison, export))
+        inputs = Inputs(self._photo, self._reference, self._mixture, self._preset)
+        self._write(self._exporter.comparison(self.runner.comparison, inputs, export))
 
     def _export_result(self) -> None:
         result = self.table.current or self.viewer.items[self.viewer.active]

@@ -1,12 +1,15 @@
-"""The pictures: a few large panes that move together, and the slider through the iterates."""
+"""The pictures: up to nine panes that move together, and the slider through the iterates."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSlider, QVBoxLayout, QWidget
 
+from unscratch.app.gui.canvas.navigator import Navigator
 from unscratch.app.gui.canvas.viewport import Viewport, as_rectangle
+from unscratch.app.gui.compare.mask_outline import MaskOutline
 from unscratch.app.gui.compare.overlay import Mode, OverlayView
 from unscratch.app.gui.compare.pane import Pane
 from unscratch.app.gui.compare.pane_caption import PaneCaption
@@ -20,10 +23,11 @@ from unscratch.comparison.plots import score
 from unscratch.comparison.result import Result
 from unscratch.finishing.framing import Framing
 
-LETTERS = "ABCD"
+LETTERS = "ABCDEFGHI"
 Item = StaticImage | Result
 """What a pane, or a row of the table, stands for."""
 
+_COLUMNS = {2: 2, 3: 3, 4: 4, 5: 3, 6: 3, 7: 4, 8: 4, 9: 3}  # By the number of panes.
 _SLIDER_STEPS = 500
 _CLOSE_UP_SIDE = 110  # Of the picture's pixels, about this many span a pane at first.
 
@@ -37,9 +41,11 @@ class ResultViewer(QWidget):
     def __init__(self, framing: Framing) -> None:
         super().__init__()
         self.viewport, self._framing = Viewport(self), framing
-        self.panes = [Pane(self.viewport) for _ in LETTERS]
+        self.outline, self.navigator = MaskOutline(self.viewport), Navigator(self.viewport)
+        self.panes = [Pane(self.viewport, self.outline) for _ in LETTERS]
         self.pane_captions = [PaneCaption(letter) for letter in LETTERS]
-        self.overlay, self.slider = OverlayView(self.viewport), QSlider(Qt.Orientation.Horizontal)
+        self.overlay = OverlayView(self.viewport, self.outline)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
         self.mode, self.count, self.active = Mode.GRID, 3, 2
         self._items: list[Item | None] = [None] * len(LETTERS)
         self._pinned: dict[int, Item] = {}
@@ -52,6 +58,7 @@ class ResultViewer(QWidget):
         self.slider.setRange(0, _SLIDER_STEPS)
         self._lay_out()
         self.viewport.changed.connect(self._moved)
+        self.panes[0].thumbnail_drawn.connect(self.navigator.show_thumbnail)
         self.slider.valueChanged.connect(self._refresh)
         for number, (pane, pane_caption) in enumerate(
             zip(self.panes, self.pane_captions, strict=True)
@@ -98,7 +105,14 @@ class ResultViewer(QWidget):
     def set_count(self, count: int) -> None:
         self.count = count
         self.active = min(self.active, len(self.items) - 1)
+        self._fill_grid()
         self._refresh()
+        if self._follows_close_ups and self._report is not None:
+            self._go_to(self._report.close_up_boxes, 0)
+
+    def show_outline(self, is_shown: bool) -> None:
+        loaded = self._loaded
+        self.outline.show_mask(loaded.comparison.case.mask if loaded and is_shown else None)
 
     def next_close_up(self) -> None:
         """From where the results differ most to where they differ less, and round again."""
@@ -108,21 +122,31 @@ class ResultViewer(QWidget):
             self._follows_close_ups = False
 
     def _lay_out(self) -> None:
-        pictures, pane_captions, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        for line, parts in (
-            (pictures, [*self.panes, self.overlay]),
-            (pane_captions, self.pane_captions),
-        ):
-            line.setSpacing(6)
-            for part in parts:
-                line.addWidget(part, 1)
+        self._grid, column = QGridLayout(), QVBoxLayout(self)
+        self._grid.setHorizontalSpacing(6)
+        self._grid.setVerticalSpacing(0)
         column.setContentsMargins(0, 0, 0, 4)
         column.setSpacing(0)
-        column.addLayout(pictures, 1)
-        column.addLayout(pane_captions)
+        column.addLayout(self._grid, 1)
+        self._fill_grid()
         ends = plain_label("Damaged", role="muted"), plain_label("Last iterate", role="muted")
         column.addWidget(row(ends[0], self.slider, ends[1]))
         self._refresh()
+
+    def _fill_grid(self) -> None:
+        """Rows of panes, each with a row of captions under it. The hidden ones take no room."""
+        grid, count = self._grid, len(self.items)
+        columns = _COLUMNS[count]
+        while grid.count():
+            grid.takeAt(0)
+        for number, parts in enumerate(zip(self.panes, self.pane_captions, strict=True)):
+            line, place = divmod(min(number, count - 1), columns)
+            for below, part in enumerate(parts):
+                grid.addWidget(part, 2 * line + below, place)
+        grid.addWidget(self.overlay, 0, 0, 1, 2)
+        for number in range(max(_COLUMNS.values())):
+            grid.setColumnStretch(number, int(number < columns))
+            grid.setRowStretch(2 * number, int(number * columns < count))
 
     def _moved(self) -> None:
         """A change of the panes' size moves the view too, but keeps its zoom and its middle."""
@@ -132,7 +156,9 @@ class ResultViewer(QWidget):
             self._follows_close_ups = False
 
     def _go_to(self, close_up_boxes: Sequence[Box], number: int) -> None:
-        side = min(self.width() / len(self.items), self.height())
+        columns = _COLUMNS[len(self.items)]
+        rows = math.ceil(len(self.items) / columns)
+        side = math.sqrt(self.width() / columns * self.height() / rows)
         self.viewport.zoom_to(max(round(side / _CLOSE_UP_SIDE * self.viewport.density), 1))
         self.viewport.centre_on(as_rectangle(close_up_boxes[number]).center())
         self._close_up, self._follows_close_ups = number, True
@@ -172,6 +198,9 @@ class ResultViewer(QWidget):
             if number < len(sources):
                 pane_caption.show_caption(*self._caption(sources[number]), number == self.active)
                 pane.setAccessibleName(pane_caption.title.text())
+        for panes in self.panes, self.overlay.panes:
+            for pane, item in zip(panes, self._items, strict=False):
+                pane.show_failure(item.error or "" if isinstance(item, Result) else "")
         self.overlay.setVisible(not is_grid)
         self.overlay.set_mode(
             self.mode, (self.pane_captions[0].title.text(), self.pane_captions[1].title.text())
@@ -203,7 +232,9 @@ class ResultViewer(QWidget):
             return source.title, score_lines(scores, improved=False), False
         assert self._report is not None
         result, lines = source.result, self._report.captions[source.result]
-        if source.iteration is not None:
+        if result.error is not None:
+            lines = ["Failed", result.error]
+        elif source.iteration is not None:
             lines = [f"Iteration {source.iteration} of {result.iterates.iterations}"]
         elif result.scores is not None and len(lines) > 1:
             lines = [lines[1], lines[0], *lines[2:]]

@@ -17,7 +17,9 @@ def install(workspace: Workspace) -> CompareController:
         "Repair",
         Command("compare", "&Compare Methods…", compare, keys="Ctrl+K", icon="compare",
                 tip="Try several methods side by side"),
-        Command("damage", "&Add Synthetic Damage…", controller.add_damage),
+        Command("damage", "&Add Synthetic Damage…", lambda: controller.add_damage(compare)),
+        Command("experiment", "Run a Paper's &Experiment…",
+                lambda: controller.add_damage(compare, as_in_a_paper=True)),
     )
     # fmt: on
     return controller

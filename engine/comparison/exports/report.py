@@ -11,7 +11,6 @@ from string import Template
 import numpy as np
 from PIL import Image
 
-import unscratch
 from unscratch.arrays import Box
 from unscratch.comparison import captions
 from unscratch.comparison.exports.lettering import MARKERS, series_colour
@@ -44,7 +43,7 @@ def write_report(path: Path, subject: ExportSource) -> None:
         ),
         plots="\n".join(map(svg_plot, plots(comparison))),
         panels="\n".join(_figure(subject, panel) for panel in subject.panels),
-        version=unscratch.__version__,
+        provenance=subject.provenance.as_html(),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
 

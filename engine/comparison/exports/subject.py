@@ -1,7 +1,7 @@
 """A comparison as the exports picture it: its panels, and the places worth a close look."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from PIL import Image
@@ -10,6 +10,8 @@ from unscratch.arrays import Box, Pixels
 from unscratch.comparison import captions
 from unscratch.comparison.close_ups import close_ups
 from unscratch.comparison.composite import composite
+from unscratch.comparison.entries import Entry
+from unscratch.comparison.exports.provenance import Provenance
 from unscratch.comparison.result import Result
 from unscratch.comparison.run import Comparison
 from unscratch.document.fill import Patch
@@ -35,6 +37,13 @@ class Panel:
 class ExportSource:
     comparison: Comparison
     name: str
+    setup: Provenance = field(default_factory=Provenance)
+    """What the comparison itself does not know: its damage and its command."""
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        entries = (result.entry for result in self.comparison.results)
+        return replace(self.setup, entries=[each for each in entries if isinstance(each, Entry)])
 
     @cached_property
     def panels(self) -> list[Panel]:

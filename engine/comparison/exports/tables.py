@@ -74,22 +74,31 @@ def write_json(path: Path, subject: ExportSource) -> None:
         "results": [
             record(comparison, each) | {"curves": _series(each)} for each in comparison.results
         ],
+        "provenance": subject.provenance.as_json(),
     }
     path.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="ascii")
 
 
 def write_csv(path: Path, subject: ExportSource) -> None:
     comparison = subject.comparison
-    rows = [{"picture": subject.name, **record(comparison, each)} for each in comparison.results]
+    rows = [
+        {"picture": subject.name, **record(comparison, each)}
+        | subject.provenance.csv_columns(each.entry.label)
+        for each in comparison.results
+    ]
     write_csv_rows(path, [*rows[:1], *(row.values() for row in rows)])
 
 
 def write_markdown(path: Path, subject: ExportSource) -> None:
-    write_text(path, markdown(cells(subject.comparison)))
+    write_text(path, markdown(cells(subject.comparison)) + subject.provenance.as_markdown())
 
 
 def write_latex(path: Path, subject: ExportSource) -> None:
-    write_text(path, latex(cells(subject.comparison)))
+    write_text(path, latex(cells(subject.comparison)) + subject.provenance.as_latex())
+
+
+def write_bibtex(path: Path, subject: ExportSource) -> None:
+    subject.provenance.write_bibtex(path)
 
 
 def _series(result: Result) -> dict[str, list[float | None]]:

@@ -16,6 +16,7 @@ _LATEX = {
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"},
     # After a row's end, [ would open an argument and * would be one.
     **{"[": "{[}", "]": "{]}", "*": "{*}", "±": r"$\pm$", "†": r"\dag{}"},
+    '"': r"\texttt{\char34}",  # The text font would set a closing quotation mark.
 }
 
 
@@ -32,10 +33,14 @@ def aligned(rows: Rows) -> str:
     )
 
 
+def markdown_text(text: str) -> str:
+    escaped = re.sub(r"[\\`*_\[\]|~$]|:(?=//)", r"\\\g<0>", printable(text))
+    return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
 def markdown(rows: Rows) -> str:
     def cell(text: str) -> str:
-        escaped = re.sub(r"[\\`*_\[\]|~$]|:(?=//)", r"\\\g<0>", printable(text))
-        escaped = escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        escaped = markdown_text(text)
         return f"**{escaped}**" if isinstance(text, Bold) else escaped
 
     header, *body = ([cell(each) for each in row] for row in rows)
@@ -43,11 +48,15 @@ def markdown(rows: Rows) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in (header, rule, *body))
 
 
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(each, each) for each in printable(text))
+
+
 def latex(rows: Rows) -> str:
     """A `tabular` that needs no package."""
 
     def cell(text: str) -> str:
-        escaped = "".join(_LATEX.get(each, each) for each in printable(text))
+        escaped = latex_text(text)
         return f"\\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped
 
     header, *body = (" & ".join(map(cell, row)) + " \\\\\n" for row in rows)

@@ -351,3 +351,52 @@ def test_the_damage_dialog_gives_what_its_latest_settings_say(qtbot):
         dialog.outcome, damaged(CLEAN, Mixture(**USUAL, seed=5)), strict=True
     ):
         assert np.array_equal(made, expected)
+
+
+def test_the_papers_methods_run_on_one_click_in_nine_panes_of_one_size(qtbot, view, settle):
+    qtbot.mouseClick(view.toolbar.papers, LEFT)
+    settle()
+    assert column(view)[:-2] == [each.label for each in parse_entries("papers")]
+    sizes = np.array([pane.size().toTuple() for pane in view.viewer.panes if pane.isVisible()])
+    assert len(sizes) == 9 and np.ptp(sizes, axis=0).max() <= 1
+
+
+def test_the_add_menu_groups_methods_by_paper_and_kind(view):
+    menus = (each for each in view.toolbar.add.menu().actions() if each.menu())
+    groups = {each.text(): [item.text() for item in each.menu().actions()] for each in menus}
+    assert groups["Li and Yao 2013: diffusion"] == ["diffusion"]
+    assert "blind/l1" in groups["Dong et al. 2012: blind"]
+    assert "telea\tTelea 2004" in groups["Carrying edges inwards"]
+
+
+def test_the_outline_lies_just_outside_the_mask_and_can_be_hidden(qtbot, view, run):
+    run()
+    viewport, pane = view.viewer.viewport, view.viewer.panes[0]
+
+    def marked_rows():
+        image, x = pane.grab().toImage(), round(viewport.to_widget(50, 0).x())
+        colours = (image.pixelColor(x, y) for y in range(image.height()))
+        return [y for y, each in enumerate(colours) if each.red() > each.green() + 60]
+
+    edges = [viewport.to_widget(0, 36).y() - 1, viewport.to_widget(0, 44).y()]
+    qtbot.waitUntil(lambda: marked_rows() == pytest.approx(edges, abs=1), timeout=20_000)
+    qtbot.mouseClick(view.toolbar.outline, LEFT)
+    assert not marked_rows()
+
+
+def test_the_navigator_moves_the_panes_and_the_zoom_is_shown(qtbot, view, run):
+    run()
+    view.viewer.viewport.zoom_to(32)
+    view.viewer.viewport.centre_on(QPointF(5, 5))
+    qtbot.mouseClick(view.viewer.navigator, LEFT)
+    seen = view.viewer.viewport.visible()
+    assert seen.left < 50 < seen.right and view.toolbar.zoom.text() == "3200%"
+
+
+def test_a_failure_is_written_across_its_pane_until_another_row_takes_it(qtbot, view, run, shows):
+    run(entry("broken", lambda problem: 1 / 0))
+    pane = view.viewer.panes[view.viewer.active]
+    assert pane.accessibleDescription() == "Something went wrong: division by zero."
+    shows(pane, QPointF(5, 5), 51)
+    click_row(qtbot, view, "Damaged")
+    shows(pane, QPointF(5, 5), 200)
