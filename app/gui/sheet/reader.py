@@ -79,7 +79,9 @@ class SheetReader(QObject):
         unread = [each for each in photos if each.is_unread]
         if not unread and len(photos) < PHOTOS_AT_ONCE:
             unread = [SheetPhoto(entry) for entry in self.waiting()[:PHOTOS_AT_ONCE]]
-        if (photo := next((each for each in unread if self._is_ready(each.entry)), None)) is None:
+        # A repair may take long, and is passed over. A write is brief, and keeps its photo's turn.
+        photo = next((each for each in unread if not self._is_being_repaired(each.entry)), None)
+        if photo is None or self._is_being_written(photo.entry):
             return
 
         photo.repairs = photo.entry.repairs
@@ -124,14 +126,12 @@ class SheetReader(QObject):
         else:
             self.read_next()
 
-    def _is_ready(self, entry: AlbumEntry) -> bool:
-        """Whether reading it now would give all that has been done to it."""
-        workspace, autosaver = self._workspace, self._autosaver
-        if entry is autosaver.entry and (
-            workspace.editor.is_editing or workspace.document.work.pending
-        ):
-            return False
-        return autosaver.is_written(entry) or entry in autosaver.copies.failures
+    def _is_being_repaired(self, entry: AlbumEntry) -> bool:
+        editor, document = self._workspace.editor, self._workspace.document
+        return entry is self._autosaver.entry and bool(editor.is_editing or document.work.pending)
+
+    def _is_being_written(self, entry: AlbumEntry) -> bool:
+        return not (self._autosaver.is_written(entry) or entry in self._autosaver.copies.failures)
 
     def _draw(
         self,

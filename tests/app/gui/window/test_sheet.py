@@ -1,6 +1,7 @@
 """The sheet of changes in the real window."""
 
 import gc
+import threading
 from weakref import ref
 
 import numpy as np
@@ -61,8 +62,10 @@ class Checker:
 
 
 @pytest.fixture
-def roll(user, plain_detector, scratched):
+def roll(user, plain_detector, scratched, monkeypatch):
     """Three photos, open and not yet repaired."""
+    # The yellow proposal would otherwise have a faint stain around it.
+    monkeypatch.setattr("unscratch.pipeline.automatic.find_stains", lambda *given: None)
     photo = scratched[0].copy()
     photo[59:61, 30:130], photo[16:24, 36:44], photo[90:102, 114:126] = 254, (241, 241, 0), 247
     photo[110, 10] = photo[8, 150] = 255
@@ -187,11 +190,7 @@ def test_the_end_marks_only_the_photos_on_the_sheet_and_lets_go_of_them(roll, mo
     assert checked() == [True, True, False] and roll.left == "5 places left to check, in 1 photo"
     gc.collect()
     assert section() is None and roll.repaired("b.png") == AS_FOUND
-    # The sheet passes over a photo that is still being written, so let both be written first.
-    roll.sheet._reader.set_running(False)
     roll.press("Ctrl+Z")
-    roll.user.wait_until_kept()
-    roll.sheet._reader.set_running(True)
     assert checked() == [False] * 3 and len(roll.tiles("a.png")) == 3
     roll.press("Ctrl+Z")
     roll.wait()
@@ -201,6 +200,28 @@ def test_the_end_marks_only_the_photos_on_the_sheet_and_lets_go_of_them(roll, mo
     assert roll.window.commands["check"].iconText() == "Mark as Checked"
     roll.click(roll.tiles("b.png")[0]._replace(drawn=None), Button.CHECK)
     assert checked() == [True, True, False] and roll.model.ending.button == "Go On"
+
+
+def test_a_photo_that_is_still_being_written_keeps_its_turn(sheet, monkeypatch):
+    sheet.press("End")
+    sheet.press("Return")
+    sheet.wait()
+    may_write, set_status = threading.Event(), Store.set_status
+
+    def slowly(store, path, *more, **named):
+        assert path.name != "b.png" or may_write.wait(30)
+        return set_status(store, path, *more, **named)
+
+    monkeypatch.setattr(Store, "set_status", slowly)
+    # Only the order of the writes decides, so the last photo's is taken to be over.
+    autosaver, last = sheet.window.autosaver, [*sheet.window.opener.album][-1]
+    is_written = autosaver.is_written
+    monkeypatch.setattr(autosaver, "is_written", lambda entry: entry is last or is_written(entry))
+    sheet.press("Ctrl+Z")
+    sheet.user.until(lambda: sheet.model.photos)
+    may_write.set()
+    sheet.wait()
+    assert [photo.entry.name for photo in sheet.model.photos] == ["a.png", "b.png", "c.png"]
 
 
 def test_it_can_cover_the_open_photo_alone_and_leads_to_the_grid(sheet):
