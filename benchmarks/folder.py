@@ -104,6 +104,7 @@ def _go_through(folder: Path, photo: Path) -> dict[str, str]:
         rest()
     gc.collect()
     memory = psutil.Process().memory_info().rss
+    driver.close()
     start = clocks()
     unscratch.read(photo)
     return {

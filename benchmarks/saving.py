@@ -75,6 +75,7 @@ def _rows(folder: Path) -> list[tuple[str, str, str]]:
             stroke()
         seconds, size = time.process_time() - began, _written() - written
         rows.append((f"{count:,}", f"{seconds / STROKES:.3f}", f"{size / STROKES / 1e6:.2f}"))
+    driver.close()
     return rows
 
 

@@ -15,6 +15,7 @@ import psutil
 
 import unscratch
 from benchmarks.harness import DATA, table
+from benchmarks.held_out import out_of_fold
 from benchmarks.postcard import LEAST_LEVELS, visible_changes
 from benchmarks.window import Driver, milliseconds
 from unscratch.app.gui.features.folder import FolderFeature
@@ -74,7 +75,8 @@ def _erasures() -> str:
     labels = json.loads((DATA / "prints/points.json").read_text("utf-8"))
     ranks = []
     for name, points in labels.items():
-        pixels, work = _restored(DATA / f"prints/{name}.png")
+        with out_of_fold(f"prints/{name}.png"):
+            pixels, work = _restored(DATA / f"prints/{name}.png")
         work = with_pending_done(pixels, edits.at_sensitivity(work, RAISED))
         ranks.append(erased_ranks(pixels, work, points["picture"]))
     every, firsts = np.concatenate(ranks), np.array([min(each) for each in ranks if each])
@@ -82,8 +84,8 @@ def _erasures() -> str:
         f"At a sensitivity of {RAISED}, repairs visibly change {len(every)} of the model-labelled "
         f"intact details in {len(firsts)} of the {len(labels)} prints. Of those details, "
         f"{np.sum(every <= 5)} are in the first five tiles of their print, and in "
-        f"{np.sum(firsts <= 5)} prints at least one is. The detector and the order were fitted on "
-        "these prints."
+        f"{np.sum(firsts <= 5)} prints at least one is. Each print is searched by a judge that "
+        "never saw it, but the order's one constant was chosen on these prints."
     )
 
 
@@ -92,7 +94,8 @@ def erased_ranks(pixels: Pixels, work: Work, points: list[list[int]]) -> list[in
     after = Picture(pixels, work.fills).whole()
     is_changed = np.atleast_3d(cv2.absdiff(pixels, after)).mean(axis=2) > LEAST_LEVELS
     numbers = np.zeros(is_changed.shape, int)
-    for number, tile in enumerate(tiles_of(unscratch.Photo(pixels), work), 1):
+    tiles = list(enumerate(tiles_of(unscratch.Photo(pixels), work), 1))
+    for number, tile in reversed(tiles):  # Where dust lies on a stain, the earlier tile counts.
         for change in tile.changes:
             if change.is_made and change.is_visible:
                 numbers[change.find.defect.rows, change.find.defect.columns] = number
@@ -165,7 +168,7 @@ def _check(folder: Path) -> dict[str, str]:
         memory.append(psutil.Process().memory_info().rss)
         assert model.ending.run is not None
         model.ending.run()
-    window.close()
+    driver.close()
     return {
         "From Open Folder to the first photo": milliseconds(opened - start),
         "From Check to a full screen of tiles": milliseconds(first_screen - opened),

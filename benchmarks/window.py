@@ -111,6 +111,11 @@ class Driver:
         self.turn()
         return time.perf_counter()
 
+    def close(self) -> None:
+        """As the application does. A thread still inside OpenCV when Python ends would abort it."""
+        self.window.close()
+        wait_for_tasks(60)
+
     def rest(self) -> float:
         return self.until(lambda: self.window.activity.is_idle)
 

@@ -37,6 +37,32 @@ launch.open_window = watched
 sys.exit(main(sys.argv[1:2]))
 """
 
+# Closes the window while a task is inside OpenCV, whose C++ cannot survive Python's shutdown.
+BUSY_SCRIPT = """
+import sys, threading
+import cv2, numpy as np
+from PySide6.QtCore import QTimer
+from unscratch.app.gui import launch
+
+open_window = launch.open_window
+
+def busy(paths, home):
+    window, has_begun = open_window(paths, home), threading.Event()
+
+    def blur(task):
+        while True:
+            cv2.blur(np.zeros((300, 300)), (5, 5))
+            has_begun.set()
+
+    window.activity.start("", blur)
+    has_begun.wait()
+    QTimer.singleShot(0, window.close)
+    return window
+
+launch.open_window = busy
+sys.exit(launch.launch([]))
+"""
+
 
 def test_the_command_opens_a_photo_pixel_for_pixel_on_a_dense_screen_and_exits(tmp_path):
     photo = np.random.default_rng(0).integers(0, 256, (290, 301, 3), np.uint8)
@@ -48,6 +74,11 @@ def test_the_command_opens_a_photo_pixel_for_pixel_on_a_dense_screen_and_exits(t
     )
     screen = unscratch.read(tmp_path / "screen.png").pixels
     assert np.array_equal(screen[y : y + 290, x : x + 301], photo)
+
+
+def test_closing_the_window_in_the_middle_of_work_is_no_crash(tmp_path):
+    settings = os.environ | {"UNSCRATCH_HOME": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", BUSY_SCRIPT], env=settings, timeout=180, check=True)
 
 
 def test_without_a_screen_there_is_a_sentence(command, monkeypatch):
