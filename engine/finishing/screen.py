@@ -21,6 +21,8 @@ _WINDOW_BLUR = 2.8  # How wide, in bins, the spectrum shows a pure ripple.
 _MOST_PEAKS = 48
 _NARROWEST, _WIDEST = 1 / 2048, 0.1
 _TILE = 1024
+_WITHOUT_PATTERN = 0.4  # The share of the windows that may lack it, such as those of a black coat.
+_BACKGROUND_SIDE = 256  # Bins. The background is smooth, so a larger spectrum is only sampled.
 
 
 class Peak(NamedTuple):
@@ -48,9 +50,9 @@ class Screen:
         if shortest < 64:
             return cls(1.0)
         side = 1 << min(max(round(math.log2(shortest / 3.2)), 6), 10 if shortest > 5000 else 9)
-        spectra = [_power(window) for window in _windows(np.atleast_3d(pixels), side)]
-        excess = np.quantile([each / _background(each) for each in spectra], 0.4, axis=0)
-        return cls(1.0, _peaks(excess.astype(np.float32)))
+        with thread_pool(available_cores()) as pool:
+            excesses = list(pool.map(_excess, _windows(np.atleast_3d(pixels), side)))
+        return cls(1.0, _peaks(_quantile(excesses, _WITHOUT_PATTERN)))
 
     def checked(self) -> "Screen":
         are_valid = all(
@@ -116,43 +118,68 @@ def _windows(pixels: Pixels, side: int) -> list[Pixels]:
     return [pixels[top : top + side, left : left + side] for top, left in product(tops, lefts)]
 
 
+def _excess(window: Pixels) -> Floats:
+    power = _power(window)
+    return power / _background(power)
+
+
 def _power(window: Pixels) -> Floats:
     """Summed over the channels, since each ink has its own screen. Zero frequency is central."""
-    planes = np.nan_to_num(window.transpose(2, 0, 1).astype(np.float32), posinf=0, neginf=0)
-    taper = np.hanning(len(window) + 2)[1:-1].astype(np.float32)
-    planes = (planes - planes.mean(axis=(1, 2), keepdims=True)) * np.outer(taper, taper)
-    power = fft.fftshift((np.abs(fft.fft2(planes)) ** 2).sum(axis=0))
-    return np.asarray(cv2.GaussianBlur(power, (3, 3), 0.7) + 1e-9 * power.max() + 1e-20)
+    side = len(window)
+    taper = np.hanning(side + 2)[1:-1].astype(np.float32)
+    tapers, half = np.outer(taper, taper), np.zeros((side, side // 2 + 1), np.float32)
+    for samples in window.transpose(2, 0, 1):
+        plane = samples.astype(np.float32)
+        if samples.dtype.kind == "f":
+            np.nan_to_num(plane, copy=False, posinf=0, neginf=0)
+        plane -= plane.mean()
+        plane *= tapers
+        half += np.abs(fft.rfft2(plane)) ** 2
+    # A real picture has the same power at opposite frequencies.
+    power = fft.fftshift(np.hstack([half, half[-np.arange(side), -2:0:-1]]))
+    return np.asarray(cv2.GaussianBlur(power, (3, 3), 0.7) + (1e-9 * half.max() + 1e-20))
 
 
 def _background(power: Floats) -> Floats:
     """The spectrum without its peaks: a median, which OpenCV takes quickly of bytes."""
-    logs = np.log(power)
-    low, step = logs.min(), max(float(np.ptp(logs)), 1e-6) / 255
-    levels = ((logs - low) / step).round().astype(np.uint8)
-    median = cv2.medianBlur(levels, max(len(power) // 16, 12) | 1)
-    return np.asarray(np.exp(median * np.float32(step) + low), np.float32)
+    step = max(len(power) // _BACKGROUND_SIDE, 1)
+    logs = np.log(power[step // 2 :: step, step // 2 :: step])
+    low, unit = logs.min(), max(float(np.ptp(logs)), 1e-6) / 255
+    levels = ((logs - low) / unit).round().astype(np.uint8)
+    median = cv2.medianBlur(levels, max(len(logs) // 16, 12) | 1)
+    background = np.exp(median * np.float32(unit) + low)
+    return np.asarray(cv2.resize(background, power.shape), np.float32)
+
+
+def _quantile(planes: list[Floats], share: float) -> Floats:
+    """As `np.quantile` along the list, which is far slower for a few large planes."""
+    rank, weight = divmod(share * (len(planes) - 1), 1)
+    lowest: list[Floats] = []
+    for plane in planes:
+        for at, kept in enumerate(lowest):
+            lowest[at], plane = np.minimum(kept, plane), np.maximum(kept, plane)
+        lowest = [*lowest, plane][: int(rank) + 2]
+    return lowest[int(rank)] * np.float32(1 - weight) + lowest[-1] * np.float32(weight)
 
 
 def _peaks(excess: Floats) -> tuple[Peak, ...]:
     side = len(excess)
     maxima = (excess == cv2.dilate(excess, np.ones((5, 5)))) & (excess > _LIKELY)
     rows, columns = np.nonzero(maxima)
-    padded = np.pad(excess, side, mode="wrap")
-    found: list[tuple[float, Peak]] = []
-    for index in np.argsort(-excess[rows, columns])[: 8 * _MOST_PEAKS]:
-        place = np.array([rows[index], columns[index]])
-        cycles = place - side // 2
-        is_twin = any(
-            np.abs((cycles / side + (peak.down, peak.across) + 0.5) % 1 - 0.5).max() < 2 / side
-            for _, peak in found
-        )
-        if np.hypot(*cycles) >= _FEWEST_CYCLES and not is_twin:
-            found.append(_measured(padded, place + side, cycles, side))
-    peaks = [peak for height, peak in found if height > _LIKELY][:_MOST_PEAKS]
-    heights = [height for height, peak in found if not _is_digital(peak, side)]
-    is_sure = max(heights, default=0) > _SURE or sum(each > _LIKELY for each in heights) > 1
-    return tuple(peaks) if is_sure else ()
+    padded = np.pad(excess, margin := side // 8 + 8, mode="wrap")
+    places = np.column_stack([rows, columns])[np.argsort(-excess[rows, columns])[: 8 * _MOST_PEAKS]]
+    cycles = places - side // 2
+    is_open = np.hypot(*cycles.T) >= _FEWEST_CYCLES
+    found: dict[Peak, float] = {}
+    for index, place in enumerate(places):
+        if is_open[index] and len(found) < _MOST_PEAKS:
+            height, peak = _measured(padded, place + margin, cycles[index], side)
+            from_twin = np.abs((cycles / side + (peak.down, peak.across) + 0.5) % 1 - 0.5)
+            is_open &= from_twin.max(axis=1) >= 2 / side
+            if height > _LIKELY:
+                found[peak] = height
+    heights = [height for peak, height in found.items() if not _is_digital(peak, side)]
+    return tuple(found) if len(heights) > 1 or max(heights, default=0) > _SURE else ()
 
 
 def _measured(excess: Floats, at: np.ndarray, cycles: np.ndarray, side: int) -> tuple[float, Peak]:

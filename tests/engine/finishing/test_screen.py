@@ -32,6 +32,14 @@ def test_a_honeycomb_is_removed_right_up_to_the_frame(picture, psnr, period):
     assert psnr(result / 257, picture, rim) > psnr(scan, picture, rim) + 8
 
 
+def test_a_fine_pattern_in_a_large_scan_is_placed_exactly():
+    y, x = np.ogrid[:5200, :5200]
+    scan = np.random.default_rng(0).integers(100, 140, (5200, 5200), np.uint8)
+    scan += (3 + 3 * np.cos(np.float32(2 * np.pi / 100) * ((3 * x - 2 * y) % 100))).astype(np.uint8)
+    across, down, _ = Screen.of(scan).peaks[0]
+    assert np.multiply((across, down), np.sign(across)) == pytest.approx((0.03, -0.02), abs=2e-4)
+
+
 def test_a_fence_is_no_screen(picture):
     fenced = picture.copy()
     fenced[250:] += 30 * np.sign(np.sin(np.arange(400)))[:, None]
