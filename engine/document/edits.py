@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from unscratch.document.manual import Stain
-from unscratch.document.search import Search
+from unscratch.document.search import Search, without_answered
 from unscratch.document.selection import Selection
 from unscratch.document.work import Repair, Work
 from unscratch.recipe import Recipe
@@ -80,6 +80,9 @@ def with_finds_pending(work: Work, search: Search, recipe: Recipe, even_if_none:
 
 def with_stains_pending(work: Work, stains: Selection | None) -> Work:
     """Call it before the finds are added, so that those lie on top and can still be changed."""
+    answered = [each.answered for each in work.unstained if each.answered]
+    if stains and answered:
+        stains = without_answered(stains, Selection.union(*answered), Selection(stains.shape))
     if not stains:
         return work
     return work.with_repair(Repair(work.next_number, stains, Stain(automatic=True).recipe()))

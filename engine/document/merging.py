@@ -104,6 +104,9 @@ class _Merge:
 
 def _with_answers(base: Repair, ours: Repair, theirs: Repair) -> Repair | None:
     """One repair with both sides' answers, if it is still of the same search on both."""
+    if base.is_of_found_stains and ours.recipe == base.recipe:
+        answered = (each.answered or Selection(base.mask.shape) for each in (base, ours, theirs))
+        return theirs.with_stains(_joined(base.mask, ours.mask, theirs.mask), _joined(*answered))
     before, one, other = base.search, ours.search, theirs.search
     if not (before and one and other and before.findings is one.findings is other.findings):
         return None

@@ -52,9 +52,22 @@ def finds_of(work: Work) -> list[Find]:
     return sorted(finds, key=lambda find: -find.defect.uncertainty)
 
 
+def stains_of(work: Work) -> list[Find]:
+    """The stains that were found and taken out."""
+    return [
+        Find(defect, repair.number)
+        for repair in work.unstained
+        for defect in defects_in(repair.mask, None)
+    ]
+
+
+def is_found_stain(work: Work, find: Find) -> bool:
+    return any(repair.number == find.repair for repair in work.unstained)
+
+
 def unanswered(work: Work) -> list[Find]:
     """All that is left to check: the proposals, and the finds in the crop that are not accepted."""
-    finds = (find for find in finds_of(work) if not is_accepted(work, find))
+    finds = (find for find in finds_of(work) + stains_of(work) if not is_accepted(work, find))
     return proposals_of(work) + [
         find for find in finds if not is_cropped_away(work, find.defect.middle)
     ]
@@ -77,6 +90,8 @@ def is_repaired(work: Work, find: Find) -> bool:
 
 
 def is_accepted(work: Work, find: Find) -> bool:
+    if stains := next((each for each in work.unstained if each.number == find.repair), None):
+        return stains.answered is not None and stains.answered.holds(*find.defect.middle)
     search = dict(_searches(work)).get(find.repair)
     return search is not None and search.accepted.holds(*find.defect.middle)
 
@@ -86,6 +101,8 @@ def accepted(work: Work, finds: Iterable[Find]) -> Work:
     for number, area in _areas(work, finds).items():
         repair = _numbered(work, number)
         search = dict(_searches(work)).get(number)
+        if repair is not None and repair.is_of_found_stains:
+            work = _with_stains(work, repair, repair.mask | area, area)
         if search is None:
             continue
         search = replace(
@@ -113,6 +130,9 @@ def rejected(work: Work, finds: Iterable[Find]) -> Work:
     others = _areas(work, (find for find in finds if not find.is_proposal))
     for number in proposals.keys() | others.keys():
         repair, area = _numbered(work, number), proposals.get(number, Selection(work.mask.shape))
+        if repair is not None and repair.is_of_found_stains:
+            work = _with_stains(work, repair, repair.mask - others[number], others[number])
+            continue
         if number in others:
             area |= with_halo(others[number], work.mask if repair is None else repair.mask)
             if repair is not None and repair.fill is not None:
@@ -123,6 +143,11 @@ def rejected(work: Work, finds: Iterable[Find]) -> Work:
         elif repair is not None:
             work = work.swapped(repair, _without(repair, area, proposals.get(number)))
     return work
+
+
+def _with_stains(work: Work, repair: Repair, mask: Selection, answered: Selection) -> Work:
+    answered = answered | repair.answered if repair.answered else answered
+    return work.swapped(repair, repair.with_stains(mask, answered))
 
 
 def _with_spared_halo(area: Selection, search: Search) -> Selection:

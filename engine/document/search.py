@@ -40,16 +40,21 @@ class Search:
         """
         painted, accepted = mask - self.found, self.accepted & mask
         rejected = (self.rejected | (self.found - mask)) - mask
-        found = _without(Selection.of(self.findings.mask(sensitivity)), rejected, mask) | accepted
+        found = (
+            without_answered(Selection.of(self.findings.mask(sensitivity)), rejected, mask)
+            | accepted
+        )
         found = (allowed(found) | (found & mask)) - painted
         proposed = Selection.of(self.findings.proposed(sensitivity))
-        proposed = _without(proposed, rejected | accepted | painted, self.proposed - painted)
+        proposed = without_answered(
+            proposed, rejected | accepted | painted, self.proposed - painted
+        )
         proposed = allowed(proposed - found)
         search = Search(self.findings, sensitivity, found, rejected, proposed, accepted)
         return painted | found, search
 
 
-def _without(area: Selection, answered: Selection, standing: Selection) -> Selection:
+def without_answered(area: Selection, answered: Selection, standing: Selection) -> Selection:
     """An answered find goes as a whole, or else it would come back as a ring when it grows.
 
     One that is joined to something in `standing` loses only the answered pixels.

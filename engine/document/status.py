@@ -86,5 +86,5 @@ class Status:
 
 def _is_by_hand(repair: Repair) -> bool:
     if repair.search is None:
-        return not repair.is_automatic
+        return bool(repair.answered) or not repair.is_automatic
     return bool(repair.search.rejected or repair.search.accepted)

@@ -13,7 +13,7 @@ _middles: WeakKeyDictionary[Selection, list[tuple[int, int]]] = WeakKeyDictionar
 
 class Tally(NamedTuple):
     places: int
-    """The finds that were repaired, and the repairs that were made by hand."""
+    """The finds and stains that were repaired, and the repairs that were made by hand."""
     to_check: int
     """As many as `review.unanswered` lists, and the sheet of changes shows."""
 
@@ -32,8 +32,15 @@ def tally_of(work: Work) -> Tally:
         if search is not None
         for middle in middles
     )
-    by_hand = len(work.visible) - len(work.searched)
-    places = by_hand + sum(len(middles) for middles, _ in repaired)
+    stains = [
+        (middle, each.answered) for each in work.unstained for middle in _finds(each.mask, None)
+    ]
+    unchecked += sum(
+        not ((answered and answered.holds(*middle)) or is_cropped_away(work, middle))
+        for middle, answered in stains
+    )
+    by_hand = len(work.visible) - len(work.searched) - len(work.unstained)
+    places = by_hand + len(stains) + sum(len(middles) for middles, _ in repaired)
     return Tally(places, unchecked + len(proposals_of(work)))
 
 

@@ -36,6 +36,8 @@ class Repair:
     """The search that found its damage."""
     extends: bool = False
     """Only its mask differs from the one that it replaces, so only that difference is redone."""
+    answered: Selection | None = None
+    """The found stains that the user has judged. Those outside the mask were rejected."""
 
     @property
     def shown(self) -> Fill | None:
@@ -44,12 +46,17 @@ class Repair:
     @property
     def is_automatic(self) -> bool:
         """Whether a search found its damage or its stains."""
-        if self.recipe is not None and is_stain(self.recipe):
-            return bool(self.recipe.options.get("automatic"))
-        return self.search is not None
+        return self.search is not None or self.is_of_found_stains
+
+    @property
+    def is_of_found_stains(self) -> bool:
+        recipe = self.recipe
+        return recipe is not None and is_stain(recipe) and bool(recipe.options.get("automatic"))
 
     def again(self, recipe: Recipe) -> "Repair":
         """A pending repair of the same damage, to take this one's place."""
+        if is_stain(recipe) and not self.mask:  # All were rejected, so there is nothing to redo.
+            return replace(self, recipe=recipe)
         standing = self.replaces if self.fill is None else self
         steering = self.steering if self.recipe and recipe.method == self.recipe.method else None
         return replace(
@@ -65,6 +72,23 @@ class Repair:
         if self.fill is None:
             return replace(self, mask=mask, search=search)
         return replace(self, mask=mask, search=search, fill=None, replaces=self, extends=True)
+
+    def with_stains(self, mask: Selection, answered: Selection) -> "Repair":
+        """With other found stains. It is pending if it gains any."""
+        if not mask:
+            return Repair(self.number, mask, self.recipe, Fill(mask), answered=answered)
+        lost, old = self.mask - mask, self.replaces
+        rest = replace(
+            self,
+            mask=self.mask - lost,
+            answered=answered,
+            fill=self.fill and self.fill.without(lost),
+            replaces=old and old.with_stains(old.mask - lost, answered),
+        )
+        if not mask - self.mask:
+            return rest
+        standing = rest.replaces if rest.fill is None else rest
+        return replace(rest, mask=mask, fill=None, replaces=standing)
 
 
 class Preview(NamedTuple):
@@ -117,6 +141,11 @@ class Work:
     def searched(self) -> tuple[Repair, ...]:
         """The visible repairs of found damage."""
         return tuple(repair for repair in self.visible if repair.search)
+
+    @cached_property
+    def unstained(self) -> tuple[Repair, ...]:
+        """The visible repairs of found stains."""
+        return tuple(repair for repair in self.visible if repair.is_of_found_stains)
 
     def same_as(self, other: "Work") -> bool:
         same_stack = self.repairs == other.repairs and self.hidden == other.hidden

@@ -82,6 +82,7 @@ class WorkReader(MemberReader):
             steering,
             self._search(entry.search),
             entry.extends,
+            self.selection(entry.answered) or None,
         )
         return self._repairs[known]
 

@@ -175,6 +175,7 @@ def _repair_entry(repair: Repair, writer: MemberWriter) -> RepairEntry:
         pending=repair.fill is None,
         snap=repair.snap,
         extends=repair.extends,
+        answered=writer.selection(repair.answered),
         replaces=None if repair.replaces is None else _repair_entry(repair.replaces, writer),
     )
 

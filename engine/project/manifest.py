@@ -79,6 +79,7 @@ class RepairEntry(Struct, omit_defaults=True):
     snap: bool = False
     extends: bool = False
     replaces: "RepairEntry | None" = None
+    answered: SelectionEntry = None
 
 
 class Page(Struct):

@@ -10,8 +10,8 @@ from scipy import ndimage
 
 from unscratch.arrays import Floats, Mask
 from unscratch.document.branches import Indices
-from unscratch.document.fill import Picture
-from unscratch.document.review import Find, is_repaired
+from unscratch.document.fill import Fill, Picture
+from unscratch.document.review import Find, is_found_stain, is_repaired
 from unscratch.document.selection import Selection, tile_box
 from unscratch.document.work import Work
 from unscratch.files.light import Light
@@ -27,8 +27,8 @@ _VISIBLE_PIXELS = 8
 _ASSUMED_LEVELS = 48
 # Chances are stored in steps of 1/255, so the surest find still has half a step of doubt.
 _LEAST_DOUBT = 0.5 / 255
-# At 1, long cracks that are nearly sure come before erased details. Of 1, 2 and 3, this is the
-# least that brought the most of those into the first five tiles of the 24 labelled prints.
+# At 1, long cracks that are nearly sure come before erased details, and at 4 faint specks come
+# before large erasures. It was chosen on the labelled prints, which `benchmarks.sheet` measures.
 _DOUBT_POWER = 2
 
 
@@ -54,13 +54,31 @@ def postcard_zoom(shape: tuple[int, ...]) -> float:
 
 def changes_of(photo: Photo, work: Work, finds: Sequence[Find]) -> list[Change]:
     """One for each find, with its halo. The cost follows the repaired area."""
+    # Dust may lie on a stain, so each is measured without the other.
+    stains = [find for find in finds if is_found_stain(work, find)]
+    others = [find for find in finds if not is_found_stain(work, find)]
+    stain_fills = tuple(each.shown for each in work.unstained if each.shown)
+    return [
+        *_measured(photo, work, others, stain_fills, work.fills),
+        *_measured(photo, work, stains, (), stain_fills),
+    ]
+
+
+def _measured(
+    photo: Photo,
+    work: Work,
+    finds: Sequence[Find],
+    before: tuple[Fill, ...],
+    after: tuple[Fill, ...],
+) -> list[Change]:
     if not finds:
         return []
     postcard = _Postcard(photo.pixels.shape)
     numbers = {find.repair for find in finds}
     repairs = [each for each in work.visible if each.number in numbers and each.shown]
     filled = Selection(work.mask.shape).union(*(r.shown.where for r in repairs if r.shown))
-    differences = _differences(Picture(photo.pixels, work.fills), photo.light, filled, postcard)
+    pictures = Picture(photo.pixels, before), Picture(photo.pixels, after)
+    differences = _differences(pictures, photo.light, filled, postcard)
     own = [postcard.cells(find.defect.rows, find.defect.columns) for find in finds]
     are_made = [is_repaired(work, find) for find in finds]
     # Finds that are not asked about have halos too, which must not count for their neighbours.
@@ -100,16 +118,18 @@ class _Postcard:
         return np.bincount(self.cells(*area.places()), minlength=len(self.areas))
 
 
-def _differences(picture: Picture, light: Light, filled: Selection, postcard: _Postcard) -> Floats:
+def _differences(
+    pictures: tuple[Picture, Picture], light: Light, filled: Selection, postcard: _Postcard
+) -> Floats:
     """For each cell, in grey levels as they look. Changes that cancel within one do not show."""
-    original = np.atleast_3d(picture.original)
+    original = np.atleast_3d(pictures[0].original)
     sums = np.zeros((original.shape[2], len(postcard.areas)), np.float32)
     for key in filled.tiles:
-        box = tile_box(key).overlap(picture.box)
+        box = tile_box(key).overlap(pictures[0].box)
         rows, columns = np.nonzero(filled.crop(box))
         before, after = (
-            light.perceptual(np.atleast_3d(crop)[rows, columns]).astype(np.float32)
-            for crop in (original[box.slices], picture.crop(box))
+            light.perceptual(np.atleast_3d(each.crop(box))[rows, columns]).astype(np.float32)
+            for each in pictures
         )
         change = np.nan_to_num(after - before, posinf=0, neginf=0)
         cells = postcard.cells(rows + box.top, columns + box.left)

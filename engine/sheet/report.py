@@ -32,7 +32,7 @@ class Figures(NamedTuple):
 
 def figures_of(photo: Photo, work: Work) -> Figures:
     """What is left to check, and also what was repaired by a mask."""
-    by_mask = [each for each in work.visible if each.search is None and each.mask]
+    by_mask = [each for each in work.visible if each.mask and not each.is_automatic]
     finds = unanswered(work)
     finds += [Find(one, each.number) for each in by_mask for one in defects_in(each.mask, None)]
     cropper, parts = Cropper(photo, work, FOR_A_PAGE), []

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from unscratch.arrays import Box
-from unscratch.document.review import Find, is_accepted, unanswered
+from unscratch.document.review import Find, is_accepted, is_found_stain, unanswered
 from unscratch.document.work import Work
 from unscratch.files.photo import Photo
 from unscratch.sheet.changes import Change, changes_of, postcard_zoom
@@ -16,6 +16,7 @@ from unscratch.sheet.changes import Change, changes_of, postcard_zoom
 MOST_TILES = 12
 """For one photo: four by three fill a screen of 1366×768."""
 _MOST_OF_PROPOSALS = 4  # Tiles, so that the riskiest repair is always among the first five.
+_MOST_OF_STAINS = 2  # Tiles.
 _MOST_PARTS = 16  # Tiles that one opens into.
 _ONE_OBJECT = 40  # Postcard pixels. Finds that fit in such a square may be parts of one detail.
 
@@ -25,6 +26,7 @@ Group = list[Change]
 class Topic(Enum):
     PROPOSALS = "proposal"
     REPAIRS = "repair"
+    STAINS = "stain"
     SPECKS = "speck"
 
 
@@ -60,7 +62,7 @@ class Tile:
 
 
 def tiles_of(photo: Photo, work: Work, finds: Sequence[Find] | None = None) -> list[Tile]:
-    """Proposals, then repairs with the riskiest first, then one tile of all that does not show.
+    """Proposals, then repairs with the riskiest first, stains, and a tile of what does not show.
 
     Each of the finds is in exactly one tile. By default they are those that await an answer.
     """
@@ -71,18 +73,23 @@ def tiles_of(photo: Photo, work: Work, finds: Sequence[Find] | None = None) -> l
     side = _ONE_OBJECT / postcard_zoom(photo.pixels.shape)
 
     first = _grouped(proposals, _likeliest, side, _MOST_OF_PROPOSALS)
-    then = _grouped(visible, _total_risk, side, MOST_TILES - len(first) - bool(specks))
+    stains = [each for each in visible if is_found_stain(work, each.find)]
+    repairs = [each for each in visible if not is_found_stain(work, each.find)]
+    later = _grouped(stains, _total_amount, side, _MOST_OF_STAINS)
+    room = MOST_TILES - len(first) - len(later) - bool(specks)
+    then = _grouped(repairs, _total_risk, side, room)
     last = [sorted(specks, key=lambda each: -each.risk)] if specks else []
     return [
         Tile(topic, tuple(group))
-        for topic, groups in zip(Topic, (first, then, last), strict=True)
+        for topic, groups in zip(Topic, (first, then, later, last), strict=True)
         for group in groups
     ]
 
 
 def in_order(photo: Photo, work: Work, finds: Sequence[Find]) -> list[Find]:
     """As the sheet shows them, and then what it leaves out: the accepted and the painted."""
-    due = [find for find in finds if find.defect.is_found and not is_accepted(work, find)]
+    found = (find for find in finds if find.defect.is_found or is_found_stain(work, find))
+    due = [find for find in found if not is_accepted(work, find)]
     shown = [find for tile in tiles_of(photo, work, due) for find in tile.finds]
     return list(dict.fromkeys([*shown, *finds]))
 
@@ -94,6 +101,10 @@ def box_around(finds: Sequence[Find]) -> Box:
 
 def _likeliest(group: Group) -> float:
     return max(each.find.defect.chance for each in group)
+
+
+def _total_amount(group: Group) -> float:
+    return sum(each.amount for each in group)
 
 
 def _total_risk(group: Group) -> float:

@@ -82,11 +82,11 @@ class DefectIndex(QObject):
 
     def accept(self, find: "Find") -> None:
         """Have a proposal repaired, or count a find as checked."""
-        from unscratch.document.review import accepted
+        from unscratch.document.review import accepted, is_found_stain
 
         if find.is_proposal:
             self._answered.add(find.defect)
-        if find.defect.is_found:
+        if find.defect.is_found or is_found_stain(self._document.work, find):
             name = "Accept Proposal" if find.is_proposal else "Accept"
             self._editor.edit_mask(name, lambda work: accepted(work, [find]))
         self.changed.emit()

@@ -9,8 +9,11 @@ from unscratch.detection.findings import Flags, Survey
 from unscratch.document import review
 from unscratch.document.fill import Picture
 from unscratch.document.manual import Stain
+from unscratch.document.merging import merged
+from unscratch.document.project import Contents
 from unscratch.document.selection import Selection
 from unscratch.document.status import Status
+from unscratch.document.tally import tally_of
 from unscratch.document.work import Work
 from unscratch.pipeline import stain as stain_module
 from unscratch.pipeline.automatic import find_and_repair
@@ -18,6 +21,8 @@ from unscratch.pipeline.print_analysis import estimate_fading
 from unscratch.pipeline.repairing import with_pending_done
 from unscratch.pipeline.stain import unstained
 from unscratch.recipe import Recipe
+from unscratch.sheet.report import figures_of
+from unscratch.sheet.tiles import tiles_of
 
 ROWS, COLUMNS = np.mgrid[:256, :256]
 
@@ -145,6 +150,42 @@ def test_stains_lie_beneath_the_finds_and_are_taken_out_once(scan, clean, finds)
     work = find_and_repair(unscratch.Photo(scan), Work(Selection((256, 256))), Recipe())
     assert not Status().after(work).by_hand
     assert len(find_and_repair(unscratch.Photo(scan), work, Recipe()).repairs) == 1
+
+
+@pytest.fixture
+def two_stains(clean, finds):
+    photo = unscratch.Photo(dyed(clean, blot(205, 110, 30) + blot(40, 30, 20), [0.3, 0.65, 1.3]))
+    return photo, find_and_repair(photo, Work(Selection((256, 256))), Recipe("telea"))
+
+
+def shown(photo, work):
+    return Picture(photo.pixels, with_pending_done(photo, work).fills).copy()
+
+
+def test_found_stains_are_on_the_sheet_and_each_takes_its_own_answer(two_stains):
+    photo, work = two_stains
+    large, small = tiles_of(photo, work)
+    assert large.caption == small.caption == "Stain" and large.box.area > small.box.area
+    assert tally_of(work) == (2, 2) and figures_of(photo, work).places == 2
+    answered = review.accepted(review.rejected(work, small.finds), large.finds)
+    assert not tiles_of(photo, answered) and tally_of(answered) == (1, 0)
+    assert np.array_equal(shown(photo, answered)[:, :100], photo.pixels[:, :100])
+    assert np.array_equal(shown(photo, answered)[:, 100:], shown(photo, work)[:, 100:])
+    assert Status().after(answered).by_hand
+
+
+def test_a_rejected_stain_stays_through_a_new_search_until_it_is_accepted(two_stains):
+    photo, work = two_stains
+    stains = review.unanswered(work)
+    none = find_and_repair(photo, review.rejected(work, stains), Recipe("telea"))
+    assert np.array_equal(shown(photo, none), photo.pixels)
+    assert np.array_equal(shown(photo, review.accepted(none, stains)), shown(photo, work))
+
+
+def test_answers_to_stains_in_two_windows_are_both_kept(two_stains):
+    photo, work = two_stains
+    sides = (Contents(review.rejected(work, [each])) for each in review.unanswered(work))
+    assert np.array_equal(shown(photo, merged(Contents(work), *sides).work), photo.pixels)
 
 
 @pytest.mark.parametrize("densities", [(0.3, 0.65, 1.3), (0.9, 0.6, 0.15), (0.3, 0.3, 0.3)])
