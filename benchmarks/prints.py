@@ -1,11 +1,5 @@
 """Restoring fading and finding a print's corners, on photos that no training saw."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from tempfile import TemporaryDirectory
-from unittest.mock import patch
-
 import numpy as np
 from PIL import Image, ImageOps
 from skimage.color import deltaE_ciede2000, rgb2lab
@@ -17,8 +11,6 @@ from training.corners.gather import corner_error
 from training.corners.shots import TABLES, shot
 from training.fading.samples import is_colour_photo
 from unscratch.arrays import Pixels
-from unscratch.detection import backbone
-from unscratch.files.models import FOLDER_VARIABLE
 from unscratch.finishing.print_search import search_prints
 
 TITLE = "Fading and cropping"
@@ -38,25 +30,16 @@ def difference(one: Pixels, other: Pixels) -> float:
     return float(deltaE_ciede2000(rgb2lab(one[::3, ::3]), rgb2lab(other[::3, ::3])).mean())
 
 
-@contextmanager
-def _without_large_model() -> Iterator[None]:
-    with TemporaryDirectory() as empty, patch.dict(os.environ, {FOLDER_VARIABLE: empty}):
-        yield
-
-
 def fading(sources: dict[str, list[Pixels]]) -> str:
     def scores(scan: Pixels, clean: Pixels) -> list[float]:
         levels = np.asarray(ImageOps.autocontrast(Image.fromarray(scan), cutoff=0.5))
-        with _without_large_model():
-            alone = unscratch.unfade(scan)
-        return [difference(each, clean) for each in (scan, levels, unscratch.unfade(scan), alone)]
+        return [difference(each, clean) for each in (scan, levels, unscratch.unfade(scan))]
 
     def row(source: str, name: str, every: list[list[float]]) -> list[str]:
-        before, levels, *ours = np.mean(every, axis=0)
-        leads = (f"{each:.1f} ({each / levels - 1:+.0%})".replace("-", "−") for each in ours)
-        return [source, name, str(len(every)), f"{before:.1f}", f"{levels:.1f}", *leads]
+        before, levels, ours = np.mean(every, axis=0)
+        lead = f"{ours:.1f} ({ours / levels - 1:+.0%})".replace("-", "−")
+        return [source, name, str(len(every)), f"{before:.1f}", f"{levels:.1f}", lead]
 
-    backbone.MODEL.path()
     rng, rows = np.random.default_rng(0), []
     for source, large in sources.items():
         size = _FADING_SIDE, _FADING_SIDE
@@ -69,10 +52,11 @@ def fading(sources: dict[str, list[Pixels]]) -> str:
             rows += [row(source, name, every) for name, every in by_kind.items()]
         rows.append(row(source, "All three", [each for own in by_kind.values() for each in own]))
         rows.append(row(source, "Not faded", [scores(each, each) for each in photos]))
-    header = ["Photos", "Fading", "Count", "Untouched", "Auto levels", "`unfade`", "Without DINOv2"]
+    header = ["Photos", "Fading", "Count", "Untouched", "Auto levels", "`unfade`"]
     return (
         "Mean CIEDE2000 to the original. Neither the streets, from Open Images, nor Kodak was "
-        "trained on, though these figures chose the bolder of two trained networks. The three "
+        "trained or calibrated on, though these figures chose the bolder of two trained networks, "
+        "and the milder of two rules for leaving a photo alone. The three "
         "kinds of fading (`benchmarks/fadings.py`) are not the "
         "training's. Auto levels is Pillow's `autocontrast` with a cutoff of 0.5.\n\n"
         + table(header, rows)

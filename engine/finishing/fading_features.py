@@ -8,16 +8,11 @@ from numpy.typing import NDArray
 
 from unscratch.arrays import Box, Floats, Mask
 from unscratch.finishing.margins import Margins
-from unscratch.finishing.overview import LUMA
 
 SIDE = 160
 KNOTS = 6
 GRID = 12
 """The picture is cut into this many patches each way, whatever its shape."""
-VIEW_SIDE = 14 * GRID
-"""Pixels. DINOv2 takes patches of 14."""
-EXPECTATIONS = 7
-"""For each patch: the three densities that DINOv2 expects, how sure each is, and a 1."""
 FLARE = 0.02
 """Added to every level, so that black has a finite density."""
 
@@ -26,8 +21,6 @@ _BANDS = np.array([0, 0.01, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 0.99])
 _QUINTILES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 _NARROWEST = 0.05
 _FEWEST = 64
-_MIDDLE_GREY = 0.45  # The mean level of the photos that DINOv2 was trained on.
-_LEVEL_SPREAD = 0.226  # Their standard deviation.
 
 Real = TypeVar("Real", np.float32, np.float64)
 
@@ -74,23 +67,7 @@ def picture_part(small: Floats, ignore: Mask | None = None) -> Mask:
     return kept if np.count_nonzero(kept) >= max(_FEWEST, kept.size / 10) else np.ones(shape, bool)
 
 
-def backbone_view(small: Floats, kept: Mask) -> Floats:
-    """3×H×W, as DINOv2 is shown it: in grey at a standard exposure, which fading hardly alters.
-
-    What it makes of a patch then says what is there, and nothing of the cast.
-    """
-    grey = density(small) @ LUMA
-    lightest, darkest = _quantiles(grey[kept], _SHARES[[1, -2]])
-    spread = (grey - lightest) / max(darkest - lightest, _NARROWEST)
-    # Of some ranges of density, the one that brings the mean level nearest to middle grey.
-    spans = np.geomspace(0.8, 5, 16, dtype=np.float32)
-    means = level(spread[kept][::7, None].clip(0, 1) * spans).mean(axis=0)
-    levels = level(spread.clip(0, 1) * spans[np.abs(means - _MIDDLE_GREY).argmin()])
-    square = cv2.resize(levels, (VIEW_SIDE, VIEW_SIDE), interpolation=cv2.INTER_CUBIC)
-    return np.array([(square.clip(0, 1) - _MIDDLE_GREY) / _LEVEL_SPREAD] * 3, np.float32)
-
-
-def patch_densities(small: Floats, kept: Mask) -> Floats:
+def _patch_densities(small: Floats, kept: Mask) -> Floats:
     """As `Features.patches`."""
     weights = kept.astype(np.float32)
     weighted = cv2.merge([*(plane * weights for plane in cv2.split(small)), weights])
@@ -100,7 +77,7 @@ def patch_densities(small: Floats, kept: Mask) -> Floats:
 
 
 def features(small: Floats, kept: Mask) -> Features:
-    patches = patch_densities(small, kept)
+    patches = _patch_densities(small, kept)
     if min(kept.shape) < 8:
         small, kept = np.tile(small, (8, 8, 1)), np.tile(kept, (8, 8))
     every = density(np.ascontiguousarray(small[::2, ::2].transpose(2, 0, 1)))

@@ -9,7 +9,6 @@ from unscratch.files.metadata.move import Crop, Move
 from unscratch.files.metadata.portable import reframed
 from unscratch.files.photo import Photo
 from unscratch.finishing.framing import Framing, Shape, moved
-from unscratch.finishing.overview import white_of
 from unscratch.finishing.screen import Screen
 from unscratch.finishing.tone import Tone
 
@@ -46,9 +45,9 @@ class Finish:
         self.screen.checked()
 
     def applied(self, photo: Photo) -> Photo:
-        white = white_of(photo.pixels)
+        light = photo.light
         photo = _framed(replace(photo, pixels=self.screen.applied(photo.pixels)), self.framing)
-        return replace(photo, pixels=self.tone.applied(photo.pixels, white, photo.is_cmyk))
+        return replace(photo, pixels=self.tone.applied(photo.pixels, light))
 
 
 def _framed(photo: Photo, framing: Framing) -> Photo:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Numbers, Pixels
-from unscratch.detection import backbone
 from unscratch.document.fill import Picture
 from unscratch.document.selection import TILE
 from unscratch.document.work import Work
@@ -16,6 +15,7 @@ from unscratch.finishing.framing import Framing, box_around, inverse, sampled
 from unscratch.finishing.overview import as_rgb
 from unscratch.finishing.print_search import search_prints
 from unscratch.finishing.screen import Screen
+from unscratch.finishing.tone import Tone
 
 _SIDE = 1024  # Pixels, to which the part inside the crop is reduced.
 _GREY_REACH = 2
@@ -25,15 +25,13 @@ _BINS = 128
 def estimate_fading(photo: Photo, work: Work) -> Fading:
     """Of the photograph alone, without its damage, and without a mount, lid or table around it."""
     small, damage = _within_crop(photo, work)
-    light = replace(photo.light, white=1.0)
-    small = light.perceptual(small)
+    small = Tone().curve_of(photo.light).perceptual(small)
     found = search_prints(small, side=corners.SIDE)
     if found.each:
         shape = small.shape[0], small.shape[1]
         framing = found.photograph or max(found.each, key=lambda each: each.box(shape).area)
         small, damage = framing.applied(small).clip(0, 1), framing.applied(damage)
-    fading = Fading.of(small, damage > 0.5, backbone.weights() if backbone.located() else None)
-    return fading if light.is_perceptual else fading.recoded(light.from_perceptual)
+    return Fading.of(small, damage > 0.5)
 
 
 def level_counts(photo: Photo, work: Work) -> Numbers:
@@ -41,6 +39,7 @@ def level_counts(photo: Photo, work: Work) -> Numbers:
     small = _within_crop(photo, work, _SIDE // 2)[0]
     levels = small[..., :1] if np.atleast_3d(photo.pixels).shape[2] < 3 else small
     tone = replace(work.finish.tone, black=0.0, white=1.0, midtone=1.0)
+    levels = tone.curve_of(photo.light).perceptual(levels)
     # Dithered, or the gaps between 8-bit levels would show as a comb.
     dither = np.random.default_rng(0).uniform(-0.5, 0.5, (*levels.shape[:2], 1)) / 255
     bins = (tone.mapped(levels + dither) * _BINS).clip(0, _BINS - 1).astype(int)
@@ -82,8 +81,9 @@ def unattended_crop(photo: Photo) -> tuple[Framing, list[str]]:
 
 
 def colour_at(photo: Photo, work: Work, row: int, column: int) -> tuple[float, ...]:
-    """RGB with white at 1. It is the mean of a few pixels, so that grain cancels."""
+    """RGB, in the tone's levels. It is the mean of a few pixels, so that grain cancels."""
     picture = Picture(photo.pixels, work.fills)
     near = picture.crop(Box(row, column, row + 1, column + 1).grown(_GREY_REACH, picture.box.shape))
     colours = np.nan_to_num(as_rgb(near, photo.light.white, photo.is_cmyk))
-    return tuple(colours.mean(axis=(0, 1)).astype(float).round(5).tolist())
+    colour = work.finish.tone.curve_of(photo.light).perceptual(colours.mean(axis=(0, 1)))
+    return tuple(colour.astype(float).round(5).tolist())

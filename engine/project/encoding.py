@@ -99,8 +99,12 @@ def fingerprint(work: Work) -> str:
 
 def _finish(work: Work) -> bytes:
     """Without the fields that version 2 lacked, while they change nothing."""
-    text = dumps(work.finish)
-    return text.replace(b', "perspective": null', b"").replace(b', "saturation": 1.0}', b"}")
+    text, tone = dumps(work.finish), work.finish.tone
+    if tone.on_stored_samples or not tone.is_on:
+        text = text.replace(b', "on_stored_samples": %s' % dumps(tone.on_stored_samples), b"")
+    return text.replace(b', "perspective": null', b"").replace(
+        b', "saturation": 1.0, "tint": 1.0}', b"}"
+    )
 
 
 def _looks(repairs: Iterable[Repair]) -> bytes:
@@ -171,11 +175,11 @@ def _repair_entry(repair: Repair, writer: MemberWriter) -> RepairEntry:
         steering=steering,
         search=_search(repair.search, writer),
         mask=writer.selection(repair.mask),
+        answered=writer.selection(repair.answered),
         result=writer.fill(repair.fill),
         pending=repair.fill is None,
         snap=repair.snap,
         extends=repair.extends,
-        answered=writer.selection(repair.answered),
         replaces=None if repair.replaces is None else _repair_entry(repair.replaces, writer),
     )
 

@@ -201,6 +201,9 @@ def _from_version_2(old: Json, archive: Archive) -> Json:
 
     photo, repairs, extras = old["photo"], old["repairs"], dict(old["extras"])
     work = {name: old[name] for name in ("mask", "protected", "search", "finish")}
+    if msgspec.convert(old["finish"], Finish).tone.is_on:
+        tone = old["finish"]["tone"] | {"on_stored_samples": True}
+        work["finish"] = old["finish"] | {"tone": tone}
     work["pages"] = [member("repairs", {"repairs": repairs, "members": {}})]
     work["hidden"] = [entry["number"] for entry in repairs if entry["hidden"]]
     pixels = {"shape": photo["shape"], "dtype": photo["dtype"], "digest": photo["pixels_digest"]}

@@ -55,7 +55,6 @@ class Cropper:
         self._side, self._quality = detail
         self._photo, self._work, self._finish = photo, work, work.finish
         self._before, self._after = Picture(photo.pixels), Picture(photo.pixels, work.fills)
-        self._white = photo.light.white
         self._display = photo.light.in_srgb
 
     def crops(self, finds: Sequence[Find]) -> Crops:
@@ -89,7 +88,7 @@ class Cropper:
         if max(box.shape) > self._side:  # Before the colours are converted, which costs far more.
             sparse = sparse.astype(np.float32) if sparse.dtype == np.float16 else sparse
             sparse = cv2.resize(sparse, size, interpolation=cv2.INTER_AREA)
-        toned = self._finish.tone.applied(sparse, self._white, self._photo.is_cmyk)
+        toned = self._finish.tone.applied(sparse, self._photo.light)
         shown = np.ascontiguousarray(self._display(np.atleast_3d(toned)))
         return np.asarray(cv2.resize(shown, size, interpolation=cv2.INTER_CUBIC))
 

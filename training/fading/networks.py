@@ -1,46 +1,30 @@
-"""The two networks that judge fading, as they are trained and exported."""
-
-from collections.abc import Sequence
+"""The network that judges fading, as it is trained and exported."""
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from training.detector import backbone
-from unscratch.finishing.fading_features import EXPECTATIONS, FLARE, KNOTS
+from unscratch.finishing.fading_features import FLARE, KNOTS
 
 # From the three densities to their mean, red less blue, and green less the other two.
-OPPONENTS = torch.tensor([[1 / 3, 1 / 3, 1 / 3], [1, 0, -1], [-0.5, 1, -0.5]]).T
+_OPPONENTS = torch.tensor([[1 / 3, 1 / 3, 1 / 3], [1, 0, -1], [-0.5, 1, -0.5]]).T
 _LEAST_STEP = 0.02  # Of density between two knots, so that a curve always rises.
 _WIDTH = 128
 _PATCH_WIDTH = 48
 _HEADS, _POOLED = 6, 8
-# Against learning the photos by heart: the deviations added to each statistic, the share of them
-# that is hidden, and the noise on each patch's expected colour.
-_JITTER, _DROPOUT, _EXPECTED_JITTER = 0.3, 0.05, 0.1
-
-
-class MemoryColours(nn.Module):  # type: ignore[misc]
-    """What colour each patch of a grey picture is likely to have, and how sure that is."""
-
-    def __init__(self, names: Sequence[str], regression: Tensor) -> None:
-        super().__init__()
-        self.names, self.regression = names, regression
-
-    def forward(self, pixels: Tensor, *weights: Tensor) -> Tensor:
-        tokens = backbone.tokens(dict(zip(self.names, weights, strict=True)), pixels)
-        last = tokens[:, -backbone.WIDTH :].flatten(2).transpose(1, 2)
-        return last @ self.regression[:-1] + self.regression[-1]
+# Against learning the photos by heart: the deviations added to each statistic, and the share of
+# them that is hidden.
+_JITTER, _DROPOUT = 0.3, 0.05
 
 
 class Curves(nn.Module):  # type: ignore[misc]
-    """From a picture's statistics, its patches and what they are expected to be, to its curves."""
+    """From a picture's statistics and its patches to its curves."""
 
     def __init__(self, vectors: Tensor) -> None:
         super().__init__()
         self.mean, self.spread = vectors.mean(dim=0), vectors.std(dim=0) + 0.01
         self.patch = nn.Sequential(
-            nn.Linear(9 + EXPECTATIONS, _PATCH_WIDTH),
+            nn.Linear(9, _PATCH_WIDTH),
             nn.SiLU(),
             nn.Linear(_PATCH_WIDTH, _PATCH_WIDTH),
             nn.SiLU(),
@@ -54,30 +38,28 @@ class Curves(nn.Module):  # type: ignore[misc]
         )
 
     def forward(
-        self, vector: Tensor, knots: Tensor, patches: Tensor, expected: Tensor
+        self, vector: Tensor, knots: Tensor, patches: Tensor
     ) -> tuple[Tensor, Tensor, Tensor]:
         """The knots' restored densities, a factor of saturation, and the logit of fading."""
         vector = ((vector - self.mean) / self.spread).clamp(-6, 6)
         if self.training:
             vector = functional.dropout(vector + _JITTER * torch.randn_like(vector), _DROPOUT)
-            noise = _EXPECTED_JITTER * torch.randn_like(expected[:, :1])
-            expected = expected + noise * expected[..., -1:]
-        outputs = self.whole(torch.cat([vector, 3 * self._pooled(knots, patches, expected)], 1))
+        outputs = self.whole(torch.cat([vector, 3 * self._pooled(knots, patches)], 1))
         gate, change = outputs[:, :1, None].sigmoid(), outputs[:, 2:].view(-1, 3, KNOTS)
         steps = _LEAST_STEP + 0.4 * change[..., 1:].clamp(-5, 3).exp()
         targets = torch.cat([0.1 + 0.3 * change[..., :1], steps], 2).cumsum(dim=2)
         saturation = 1 + gate[:, 0] * (0.5 * outputs[:, 1:2]).tanh()
         return knots + gate * (targets - knots), saturation, outputs[:, :1]
 
-    def _pooled(self, knots: Tensor, patches: Tensor, expected: Tensor) -> Tensor:
+    def _pooled(self, knots: Tensor, patches: Tensor) -> Tensor:
         """Each head attends to its own kind of patch."""
         densities, shares = patches[..., :3], patches[..., 3:]
         lightest, darkest = knots[:, None, :, 0], knots[:, None, :, -1]
         spread = ((densities - lightest) / (darkest - lightest)).clamp(-0.5, 1.5)
         scales = torch.tensor([1.0, 2.5, 5.0])
-        seen = [(densities - 1) @ OPPONENTS, 4 * (spread - 0.4) @ OPPONENTS]
-        guessed = 4 * (0.5 - (-3 * spread.clamp(min=0)).exp()) @ OPPONENTS
-        inputs = torch.cat([*(each * scales for each in (*seen, guessed)), expected], 2)
+        seen = [(densities - 1) @ _OPPONENTS, 4 * (spread - 0.4) @ _OPPONENTS]
+        guessed = 4 * (0.5 - (-3 * spread.clamp(min=0)).exp()) @ _OPPONENTS
+        inputs = torch.cat([each * scales for each in (*seen, guessed)], 2)
         values = self.patch(inputs)
         attention = (values[..., :_HEADS] + (shares + 1e-6).log()).softmax(dim=1)
         values = values[..., _HEADS:].unflatten(2, (_HEADS, _POOLED))

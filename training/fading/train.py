@@ -1,7 +1,6 @@
-"""`python -m training.fading.train FOLDER`: writes fading.onnx and memory_colours.onnx."""
+"""`python -m training.fading.train FOLDER`: writes fading.onnx."""
 
 import argparse
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +8,14 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from training.fading.networks import OPPONENTS, Curves, MemoryColours, restored
-from unscratch.detection.backbone import weights
-from unscratch.finishing.fading_features import GRID, VIEW_SIDE
+from training.fading.networks import Curves, restored
+from unscratch.finishing.fading_features import GRID
 
 Samples = dict[str, Tensor]
 
 _BATCH = 160
 _PATCHES_SHOWN = 48  # Of each picture at each step, which saves time and hinders learning by heart.
-_WITHOUT_BACKBONE = 0.3  # The share of samples that teach it to do without DINOv2.
-_SOUND_WEIGHT = 0.3  # Of a photo that has not faded: whoever asks for this suspects fading.
-_RIDGE = 0.15  # For each patch. Patches of one photo are far from independent.
-_FOLDS = 4
+SOUND_WEIGHT = 0.3  # Of a photo that has not faded: whoever asks for this suspects fading.
 _TO_XYZ = torch.tensor([[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]])
 
 
@@ -38,51 +33,12 @@ def difference(levels: Tensor, truth: Tensor) -> Tensor:
     return (0.75 * (l1 - l2) ** 2 + colour + 0.05).sqrt().mean(dim=1)
 
 
-def _with_ones(tokens: Tensor) -> Tensor:
-    return functional.pad(tokens.float(), (0, 1), value=1)
-
-
-def _regressed(samples: Samples, answers: Tensor) -> tuple[Tensor, Tensor]:
-    """A ridge regression from the tokens, and each view's result by one blind to its photo."""
-    folds = samples["photo"] // 4 % _FOLDS
-    grams, products = [], []
-    for fold in range(_FOLDS):
-        rows = _with_ones(samples["tokens"][folds == fold, ::3]).flatten(0, 1)
-        ridge = _RIDGE * len(rows) * functional.pad(torch.ones(rows.shape[1] - 1), (0, 1)).diag()
-        grams.append((rows.T @ rows + ridge).double())
-        products.append((rows.T @ answers[folds == fold, ::3].flatten(0, 1)).double())
-    gram, product = torch.stack(grams).sum(dim=0), torch.stack(products).sum(dim=0)
-    results = torch.zeros_like(answers)
-    for fold in range(_FOLDS):
-        others = torch.linalg.solve(gram - grams[fold], product - products[fold]).float()
-        results[folds == fold] = _with_ones(samples["tokens"][folds == fold]) @ others
-    return torch.linalg.solve(gram, product).float(), results
-
-
-def _memory_colours(samples: Samples) -> tuple[Tensor, Tensor]:
-    """To each patch's three opponent densities, the logarithms of their errors, and a 1."""
-    colours = (samples["colours"] - 1) @ OPPONENTS
-    colours = torch.cat([colours[..., :1], 2 * (colours[..., 1:] * torch.tensor([1, 2])).tanh()], 2)
-    means, predicted = _regressed(samples, colours)
-    errors, expected_errors = _regressed(
-        samples, 2 * ((colours - predicted).abs() + 0.1).log() + 1.5
-    )
-    one = functional.pad(torch.zeros(len(means) - 1, 1), (0, 0, 0, 1), value=1)
-    expected = functional.pad(torch.cat([predicted, expected_errors], 2), (0, 1), value=1)
-    return torch.cat([means, errors, one], 1), expected
-
-
 def _errors(
-    network: Curves, samples: Samples, batch: Tensor, shown: Tensor, has_backbone: Tensor
+    network: Curves, samples: Samples, batch: Tensor, shown: Tensor
 ) -> tuple[Tensor, Tensor]:
     """Each sample's colour difference, and its logit of having faded."""
-    knots, expected = samples["knots"][batch], samples["expected"][samples["view"][batch]]
-    targets, saturation, logits = network(
-        samples["vector"][batch],
-        knots,
-        samples["patches"][batch][:, shown],
-        expected[:, shown] * has_backbone[:, None, None],
-    )
+    knots, patches = samples["knots"][batch], samples["patches"][batch][:, shown]
+    targets, saturation, logits = network(samples["vector"][batch], knots, patches)
     levels = restored(samples["faded"][batch].float(), knots, targets, saturation)
     return difference(levels, samples["truth"][batch].float()), logits[:, 0]
 
@@ -94,11 +50,10 @@ def _trained(samples: Samples, steps: int) -> Curves:
     for _ in range(steps):
         batch = torch.randint(len(samples["vector"]), (_BATCH,))
         shown = torch.randperm(GRID**2)[:_PATCHES_SHOWN]
-        has_backbone = torch.rand(_BATCH) > _WITHOUT_BACKBONE
-        errors, logits = _errors(network, samples, batch, shown, has_backbone)
+        errors, logits = _errors(network, samples, batch, shown)
         is_faded = samples["is_faded"][batch].float()
         entropy = functional.binary_cross_entropy_with_logits(logits, is_faded, reduction="none")
-        loss = ((errors + entropy) * (_SOUND_WEIGHT + (1 - _SOUND_WEIGHT) * is_faded)).mean()
+        loss = ((errors + entropy) * (SOUND_WEIGHT + (1 - SOUND_WEIGHT) * is_faded)).mean()
         optimiser.zero_grad()
         loss.backward()
         nn.utils.clip_grad_norm_(network.parameters(), 5)
@@ -110,24 +65,10 @@ def _trained(samples: Samples, steps: int) -> Curves:
 
 def _report(name: str, network: Curves, samples: Samples) -> None:
     batch = torch.arange(0, len(samples["vector"]), len(samples["vector"]) // 2000 or 1)
-    for has_backbone in (True, False):
-        flags, is_faded = torch.full(batch.shape, has_backbone), samples["is_faded"][batch]
-        with torch.no_grad():
-            errors, _ = _errors(network, samples, batch, torch.arange(GRID**2), flags)
-        print(
-            f"{name}, {'with' if has_backbone else 'without'} DINOv2: "
-            f"{errors[is_faded].mean():.2f} if faded, {errors[~is_faded].mean():.2f} if not"
-        )
-
-
-def _export(
-    network: nn.Module, path: Path, inputs: Mapping[str, Tensor], outputs: Sequence[str]
-) -> None:
-    """For inputs of one size. The older exporter stores no paths of source files."""
-    names = {"input_names": list(inputs), "output_names": list(outputs)}
-    torch.onnx.export(
-        network, tuple(inputs.values()), path, opset_version=17, dynamo=False, **names
-    )
+    with torch.no_grad():
+        errors, _ = _errors(network, samples, batch, torch.arange(GRID**2))
+    is_faded = samples["is_faded"][batch]
+    print(f"{name}: {errors[is_faded].mean():.2f} if faded, {errors[~is_faded].mean():.2f} if not")
 
 
 def main() -> None:
@@ -143,18 +84,19 @@ def main() -> None:
         {name: torch.from_numpy(each) for name, each in np.load(arguments.samples / file).items()}
         for file in ("training.npz", "validation.npz")
     )
-    regression, training["expected"] = _memory_colours(training)
-    validation["expected"] = _with_ones(validation["tokens"]) @ regression
     network = _trained(training, arguments.steps)
     _report("Training", network, training)
     _report("Validation", network, validation)
-
-    example = {name: validation[name][:1] for name in ("vector", "knots", "patches", "expected")}
-    _export(network, arguments.output / "fading.onnx", example, ["targets", "saturation", "logit"])
-    published = {name: torch.from_numpy(each) for name, each in weights().items()}
-    inputs = {"pixels": torch.zeros(1, 3, VIEW_SIDE, VIEW_SIDE), **published}
-    head = MemoryColours(list(published), regression)
-    _export(head, arguments.output / "memory_colours.onnx", inputs, ["expected"])
+    inputs = ["vector", "knots", "patches"]
+    torch.onnx.export(
+        network,
+        tuple(validation[name][:1] for name in inputs),
+        arguments.output / "fading.onnx",
+        input_names=inputs,
+        output_names=["targets", "saturation", "logit"],
+        opset_version=17,
+        dynamo=False,  # The older exporter stores no paths of source files.
+    )
 
 
 if __name__ == "__main__":

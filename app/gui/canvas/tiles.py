@@ -72,7 +72,7 @@ class Tiles:
     def __init__(self, photo: Photo) -> None:
         self.display = Display(photo.light)
         self._alpha, self._is_premultiplied = photo.alpha, photo.storage.premultiplied
-        self._is_cmyk, self._white = photo.is_cmyk, photo.light.white
+        self._photo_light = photo.light
         self._light, self._weights = how_to_average(photo)
         self.shape = photo.pixels.shape[0], photo.pixels.shape[1]
         self._scene = Scene(Picture(photo.pixels), Selection(self.shape), DisplayOptions())
@@ -132,7 +132,7 @@ class Tiles:
         around = box.grown(texture.reach * tile.reduction, self.shape)
         core = _divided(box.relative_to(around), tile.reduction)
         values = texture.filtered(self._values(tile, around), core)
-        return display_options.tone.applied(values, self._white, self._is_cmyk)
+        return display_options.tone.applied(values, self._photo_light)
 
     def _values(self, tile: Tile, box: Box) -> Pixels:
         picture = Picture(self._scene.picture.original) if tile.original else self._scene.picture

@@ -57,7 +57,7 @@ class FinishEditor(QObject):
             self._document.do(name, replace(self._document.work, finish=finish), merge)
 
     def set_tone(self, name: str, merge: bool = True, **fields: Any) -> None:
-        self.set(name, merge, tone=replace(self.finish.tone, **fields))
+        self.set(name, merge, tone=self.finish.tone.changed(**fields))
 
     def turn(self, name: str, orientation: int) -> None:
         self.set(name, framing=self.finish.framing.then(orientation))

@@ -22,7 +22,7 @@ def _with_fading(restored: bool, project: Project) -> Work:
     if restored == (tone.fading is not None):
         return work
     fading = estimate_fading(project.photo, work) if restored else None
-    tone = replace(tone, fading=fading, unfade=float(restored))
+    tone = tone.changed(fading=fading, unfade=float(restored))
     return replace(work, finish=replace(work.finish, tone=tone))
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import imagecodecs
 import numpy as np
 import pytest
@@ -8,14 +10,14 @@ from skimage.color import deltaE_ciede2000, rgb2lab
 import unscratch
 from benchmarks import fadings
 from unscratch import unfade
-from unscratch.detection import backbone
 from unscratch.document.selection import Selection
 from unscratch.document.work import Work
-from unscratch.files import models
+from unscratch.files.light import Light
 from unscratch.files.metadata.colour import srgb_decoded, srgb_encoded
 from unscratch.finishing.fading import Curve, Fading
+from unscratch.finishing.finish import Finish
 from unscratch.finishing.tone import Tone
-from unscratch.pipeline.print_analysis import estimate_fading
+from unscratch.pipeline.print_analysis import colour_at, estimate_fading, level_counts
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +27,16 @@ def photo():
 
 def faded(pixels):
     return (255 * (pixels / 255) ** [0.45, 0.7, 0.6] * [0.95, 0.9, 0.78]).round().astype(np.uint8)
+
+
+def linear(pixels, dtype):
+    light = srgb_decoded(pixels / np.float32(255))
+    samples = light if dtype == "f4" else np.rint(light * 65535).astype(dtype)
+    return unscratch.Photo(samples, icc_profile=imagecodecs.cms_profile("linearrgb"))
+
+
+def fading_of(pixels):
+    return estimate_fading(unscratch.Photo(pixels), Work(Selection(pixels.shape[:2])))
 
 
 def difference(one, other):
@@ -47,14 +59,22 @@ def test_other_kinds_of_fading_come_closer_than_by_auto_levels(shared_data):
     assert ours < theirs
 
 
-def test_the_large_model_is_used_if_it_is_here_and_is_never_fetched(photo, monkeypatch, tmp_path):
-    with_model = unfade(faded(photo)) if backbone.located() else None
-    monkeypatch.setenv(models.FOLDER_VARIABLE, str(tmp_path))
-    monkeypatch.delenv(models.DOWNLOAD_VARIABLE, raising=False)
-    monkeypatch.setattr(models.ModelFile, "_download", lambda *_: pytest.fail("It downloads."))
-    alone = unfade(faded(photo))
-    assert difference(alone, photo) < 0.7 * difference(faded(photo), photo)
-    assert not np.array_equal(alone, with_model)
+def test_a_photo_that_is_judged_sound_stays_bit_for_bit(photo):
+    assert np.array_equal(unfade(photo), photo)
+
+
+def test_a_lost_dye_gives_no_green_patches_and_an_ordinary_print_keeps_its_green(photo):
+    def greenness(pixels):
+        return (pixels @ [-0.5, 1, -0.5]).std()
+
+    grey = photo.mean(axis=2, keepdims=True) / 255
+    scan = (0.72, 0.3, 0.27) + grey * (0.12, 0.4, 0.3)
+    scan[..., 0] += 0.015 * np.sin(np.arange(256) / 14)
+    scan = np.rint(255 * scan).astype(np.uint8)
+    fading = fading_of(scan)
+    with_patches = Tone(1, replace(fading, tint=1), "colour").applied(scan, Light.of(scan))
+    assert greenness(unfade(scan, kind="colour")) < greenness(with_patches) / 2
+    assert fading_of(faded(photo)).tint == 1
 
 
 @pytest.mark.parametrize("surround", [12, 250])
@@ -68,12 +88,14 @@ def test_a_small_print_is_judged_without_what_lies_around_it(photo, surround):
 def test_the_tables_agree_with_the_formula_where_saturation_changes(photo, dtype):
     dyes = tuple(Curve((0.1, 1.0), (0.0, top)) for top in (3.0, 2.0, 1.5))
     tone = Tone(
-        0.9, Fading(dyes, dyes[1], False, 0.6), grey=(0.6, 0.5, 0.5), black=0.1, midtone=1.2
+        0.9, Fading(dyes, dyes[1], False, 0.6, 0.3), grey=(0.6, 0.5, 0.5), black=0.1, midtone=1.2
     )
     white = np.iinfo(dtype).max
     scan = faded(photo).astype(dtype) * (white // 255)
-    assert np.abs(tone.applied(scan, white) / white - tone.mapped(scan / white)).max() < 0.003
-    grey = Tone(1, Fading(dyes, dyes[1], False, 0)).applied(scan, white)
+    assert (
+        np.abs(tone.applied(scan, Light(white)) / white - tone.mapped(scan / white)).max() < 0.003
+    )
+    grey = Tone(1, Fading(dyes, dyes[1], False, 0)).applied(scan, Light(white))
     assert np.ptp(grey, axis=2).max() <= 1
 
 
@@ -84,12 +106,34 @@ def test_borders_and_damage_hardly_matter(photo):
     assert difference(unfade(scan)[20:-20, 25:-25] * sound, unfade(faded(photo)) * sound) < 2
 
 
-def test_a_scan_with_a_linear_profile_comes_out_as_one_with_gamma(photo):
-    profile = imagecodecs.cms_profile("linearrgb")
-    scan = unscratch.Photo(srgb_decoded(faded(photo) / np.float32(255)), icc_profile=profile)
-    tone = Tone(1, estimate_fading(scan, Work(Selection(photo.shape[:2]))))
-    result = srgb_encoded(tone.applied(scan.pixels, 1).clip(0, 1))
-    assert difference(result, unfade(faded(photo))) < 1
+@pytest.mark.parametrize("dtype", ["u2", "f4"])
+@pytest.mark.parametrize("kind", ["colour", "toned"])
+def test_a_linear_scan_is_toned_as_one_with_gamma(photo, dtype, kind):
+    def finished(scan, unfades):
+        work = Work(Selection(photo.shape[:2]))
+        fading = estimate_fading(scan, work) if unfades else None
+        tone = Tone(0.8, fading, kind, colour_at(scan, work, 20, 90), 0.1, 0.9, 1.3)
+        counts = level_counts(scan, replace(work, finish=Finish(tone=tone)))
+        light = scan.light.linear(Finish(tone=tone).applied(scan).pixels)
+        return srgb_encoded(light.clip(0, 1)), counts @ np.arange(counts.shape[1]) / counts.sum(1)
+
+    for unfades in (False, True):
+        plain, middles = finished(unscratch.Photo(faded(photo)), unfades)
+        result, linear_middles = finished(linear(faded(photo), dtype), unfades)
+        assert difference(result, plain) < 0.5 and np.abs(middles - linear_middles).max() < 1
+
+
+def test_unfade_takes_a_photo_that_says_it_is_linear(photo):
+    result = srgb_encoded(unfade(linear(faded(photo), "f4")).clip(0, 1))
+    assert difference(result, unfade(faded(photo))) < 0.5
+
+
+def test_an_old_tone_stays_on_the_stored_samples_until_it_is_off_or_judged_anew(photo):
+    scan, old = linear(photo, "f4"), Tone(black=0.1, on_stored_samples=True)
+    result = old.changed(black=0.2).applied(scan.pixels, scan.light)
+    assert np.allclose(result, (scan.pixels - 0.2).clip(0) / 0.8, atol=1e-6)
+    assert old.changed(black=0.0) == Tone()
+    assert not old.changed(fading=fading_of(photo)).on_stored_samples
 
 
 def test_a_sepia_regains_contrast_and_stays_monochrome(photo):
@@ -129,6 +173,6 @@ def test_a_bad_amount_gets_a_sentence(photo, amount):
 def test_levels_have_known_answers_in_ink_too():
     tone = Tone(black=0.2, white=0.8, midtone=2)
     ramp = np.array([[0, 0.2, 0.35, 0.8, 1]])
-    assert tone.applied(ramp, 1)[0] == pytest.approx([0, 0, 0.5, 1, 1])
-    inks = tone.applied(np.array([[[0.3, 0.3, 0.3, 0.5]]]), 1, is_cmyk=True)[0, 0]
+    assert tone.applied(ramp, Light())[0] == pytest.approx([0, 0, 0.5, 1, 1])
+    inks = tone.applied(np.array([[[0.3, 0.3, 0.3, 0.5]]]), Light(is_cmyk=True))[0, 0]
     assert (1 - inks[:3]) * (1 - inks[3]) == pytest.approx([0.5] * 3)

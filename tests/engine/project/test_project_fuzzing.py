@@ -15,6 +15,7 @@ from unscratch.document.history import History
 from unscratch.document.review import proposals_of
 from unscratch.errors import InputError
 from unscratch.pipeline.rendering import finished
+from unscratch.project.encoding import fingerprint
 from unscratch.project.file import read_header
 from unscratch.store.originals import open_project
 
@@ -85,6 +86,8 @@ def test_the_second_format_still_opens():
     assert work.finish.changes == [
         *("fading restored", "levels set", "texture removed", "straightened", "cropped", "turned")
     ]
+    assert work.finish.tone.on_stored_samples
+    assert fingerprint(work) == read_header(VERSION_2).summary.fingerprint
     assert project.reference.shape == (24, 40, 3) and project.extras["note"].data == {"a": 1}
     result = finished(project).pixels
     assert result.shape == (30, 16, 3) and result.dtype == np.uint16
