@@ -65,7 +65,7 @@ class Checker:
 def roll(user, plain_detector, scratched, monkeypatch):
     """Three photos, open and not yet repaired."""
     # The yellow proposal would otherwise have a faint stain around it.
-    monkeypatch.setattr("unscratch.pipeline.automatic.find_stains", lambda *given: None)
+    monkeypatch.setattr("unscratch.pipeline.stain.monochrome_toning", lambda *given: None)
     photo = scratched[0].copy()
     photo[59:61, 30:130], photo[16:24, 36:44], photo[90:102, 114:126] = 254, (241, 241, 0), 247
     photo[110, 10] = photo[8, 150] = 255
