@@ -196,8 +196,9 @@ class Sheet(QObject):
         here = {photo.entry: photo.places_left for photo in self.model.photos}
         left = [here.get(entry, entry.to_check) for entry in self._reader.entries]
         places, photos = counted(sum(left), "place"), counted(sum(map(bool, left)), "photo")
-        text = f"{places} left to check, in {photos}" if any(left) else "Nothing left to check"
-        self.page.left.setText(text)
+        more_is_due = any(entry.awaits_repair for entry in self._reader.entries)
+        nothing = "Nothing to check yet" if more_is_due else "Nothing left to check"
+        self.page.left.setText(f"{places} left to check, in {photos}" if any(left) else nothing)
         if (ending := self._ending())[:2] != self.model.ending[:2]:
             self.view.viewport().update()
         self.model.ending = ending

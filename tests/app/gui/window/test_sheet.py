@@ -92,7 +92,7 @@ def test_it_fills_in_while_the_folder_is_repaired(roll, plain_detector):
     plain_detector.clear()
     roll.press("Return")
     roll.user.until(lambda: "as soon as it is repaired" in roll.model.ending.sentence)
-    assert not roll.model.photos
+    assert not roll.model.photos and roll.left == "Nothing to check yet"
     plain_detector.set()
     roll.wait()
     assert [row.drawn.tile.caption for row in roll.model.rows if row.drawn] == TILES * 3
