@@ -13,12 +13,12 @@ from training.detector.samples import sample
 from training.detector.scene_store import SEED, stacked
 from training.layers import Block, doubled, unit
 from training.learner import Learner
-from training.warm_start import load_exported
 from unscratch.detection.features import SCREENING_CHANNELS, SCREENING_STRIDE, screening_input
 
 _SIDE, _BATCH = 128, 12
 _NEW_PER_STEP, _KEPT = 3, 3000  # A sample costs more to make than to learn from.
 _MISS_COST = 3
+_RATE = 6e-3  # The highest learning rate, for a start from random weights.
 
 
 class Screener(nn.Module):  # type: ignore[misc]
@@ -46,14 +46,10 @@ def _example(rng: np.random.Generator, crops: Crops) -> tuple[Tensor, ...]:
     return torch.from_numpy(screening_input(scan)), blocks, weights
 
 
-def train(crops: Crops, checkpoint: Path, steps: int, start: Path | None = None) -> None:
-    """`start` is an exported screening network to go on from."""
+def train(crops: Crops, checkpoint: Path, steps: int) -> None:
     torch.manual_seed(SEED)
     network = Screener().to(memory_format=torch.channels_last)
-    if start is not None:
-        rng = np.random.default_rng(SEED)
-        load_exported(network, start, stacked([_example(rng, crops) for _ in range(48)])[0])
-    learner = Learner(network, lambda name: 3e-3, checkpoint, steps)
+    learner = Learner(network, lambda name: _RATE, checkpoint, steps)
     kept: deque[tuple[Tensor, ...]] = deque(maxlen=_KEPT)
     for step in range(learner.step, steps):
         rng = np.random.default_rng([SEED, step])
