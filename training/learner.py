@@ -13,6 +13,7 @@ from training.muon import Muon
 
 _WARM_UP_STEPS = 60
 _SAVE_EVERY = 200
+_AVERAGE_EVERY, _AVERAGED_STEPS = 4, 200
 
 
 def use_one_thread() -> None:
@@ -38,8 +39,10 @@ class Learner:
         Resumes from `checkpoint` if that exists.
         """
         self._network, self._checkpoint, self._steps = network, checkpoint, steps
+        # A short run averages over its last tenth, or its average would be mostly its start.
+        decay = max(1 - _AVERAGE_EVERY / min(_AVERAGED_STEPS, steps / 10), 0)
         self._average = swa_utils.AveragedModel(
-            network, multi_avg_fn=swa_utils.get_ema_multi_avg_fn(0.98), use_buffers=True
+            network, multi_avg_fn=swa_utils.get_ema_multi_avg_fn(decay), use_buffers=True
         )
         self.step = 0
         self._losses: list[float] = []
@@ -67,7 +70,7 @@ class Learner:
             for group in optimiser.param_groups:
                 group["lr"] = share * group["peak"]
             optimiser.step()
-        if self.step % 4 == 0:
+        if self.step % _AVERAGE_EVERY == 0:
             self._average.update_parameters(self._network)
         self._losses.append(loss.item())
         if self.step % _SAVE_EVERY == 0 or self.step == self._steps:

@@ -1,9 +1,5 @@
-"""The training photos, and `python -m training.photos`, which copies them out of their sources.
+"""The clean training photos, as arrays that load quickly. `training.fetch` makes them."""
 
-docs/detector-model.md names the sources.
-"""
-
-import argparse
 import json
 import zlib
 from collections.abc import Iterable
@@ -15,14 +11,6 @@ from PIL import Image, ImageOps
 from unscratch.detection.features import Bytes
 
 LONGEST_SIDE = 1600
-# For each group: its files within its source, and the least width worth keeping.
-GROUPS = {
-    "scenes": ("*.png", 0),
-    "portraits": ("*.jpg", 400),
-    "streets": ("*.jpg", 0),
-    "wallpapers": ("*/*.jpg", 0),
-    "flowers": ("*/*.jpg", 500),
-}
 OUTLINES = "outlines.json"
 
 
@@ -43,7 +31,7 @@ def _shrunk(pixels: Bytes, longest: int) -> Bytes:
     return np.asarray(photo)
 
 
-def _copy(sources: Iterable[Path], folder: Path, least_width: int) -> None:
+def copy_photos(sources: Iterable[Path], folder: Path, least_width: int) -> None:
     """As plain arrays, which are read on demand and shared between processes."""
     folder.mkdir(parents=True, exist_ok=True)
     for source in sorted(sources):
@@ -54,29 +42,12 @@ def _copy(sources: Iterable[Path], folder: Path, least_width: int) -> None:
                 np.save(folder / source.stem, _shrunk(pixels, LONGEST_SIDE))
 
 
-def _copy_outlines(source: Path, folder: Path) -> None:
+def copy_outlines(sources: Iterable[Path], folder: Path) -> None:
     """Outlines of real dirt on film, as lists of points by kind."""
     kinds: dict[str, list[list[list[int]]]] = {}
-    for path in sorted(source.glob("*.json")):
+    for path in sorted(sources):
         for mark in json.loads(path.read_text()).values():
             if len(points := [[point["x"], point["y"]] for point in mark["points"]]) > 2:
                 kinds.setdefault(mark["label"]["name"], []).append(points)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / OUTLINES).write_text(json.dumps(kinds))
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    for group in (*GROUPS, "outlines"):
-        parser.add_argument(f"--{group}", type=Path)
-    parser.add_argument("-o", "--output", type=Path, required=True)
-    arguments = parser.parse_args()
-    if arguments.outlines:
-        _copy_outlines(arguments.outlines, arguments.output)
-    for group, (pattern, least_width) in GROUPS.items():
-        if source := getattr(arguments, group):
-            _copy(source.glob(pattern), arguments.output / group, least_width)
-
-
-if __name__ == "__main__":
-    main()

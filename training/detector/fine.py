@@ -15,6 +15,7 @@ from training.warm_start import load_exported
 from unscratch.detection.features import CHANNELS
 
 PRETRAINED = "timm/resnet18.a1_in1k"
+_REVISION = "491b427b45c94c7fb0e78b5474cc919aff584bbf"
 
 
 class Encoder(nn.Module):  # type: ignore[misc]
@@ -29,7 +30,7 @@ class Encoder(nn.Module):  # type: ignore[misc]
         from huggingface_hub import hf_hub_download
         from safetensors.torch import load_file
 
-        weights = load_file(hf_hub_download(PRETRAINED, "model.safetensors"))
+        weights = load_file(hf_hub_download(PRETRAINED, "model.safetensors", revision=_REVISION))
         self.load_state_dict({name: weights[name] for name in self.state_dict()})
         # Normalisation hides a filter's size, but Adam's steps are absolute: bring each filter
         # to the size of a fresh one, so that one learning rate suits them all.

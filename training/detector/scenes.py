@@ -44,7 +44,7 @@ class Scene(NamedTuple):
 
 
 def scene(rng: Random, crops: Crops, folder: Path) -> Scene:
-    """`folder` is the one that training.photos wrote."""
+    """`folder` is the one that training.fetch wrote."""
     size = 16 * round(spread(rng, 176, 640) / 16)
     is_film = rng.random() < _FILM_SHARE
     picture = _photo(rng, crops, size)

@@ -26,6 +26,8 @@ SCENES = 4400
 COARSE_STEPS, SUBTRACTOR_STEPS, SCREENER_STEPS = 3000, 4000, 28000
 # The fine network learns from synthetic damage alone at first, and then from real photos too.
 FINE_STEPS, TAUGHT_STEPS = 6000, 4400
+# Without --start, these come first. The network that the shipped one went on from had as many.
+FIRST_FINE_STEPS = 16000
 
 
 def export_coarse(checkpoint: Path, weights: Mapping[str, Tensor], folder: Path) -> None:
@@ -57,6 +59,8 @@ def write_lessons(cases: Cases, folder: Path, effort: float) -> None:
     """The benchmarks' photos are left out, so that the fine network is held out from them all."""
     chosen = [each for each in cases.real() if not each.photo.startswith(BENCHMARKS)]
     examples = fit.examples_of(cases, chosen, has_overview=True)
+    if not examples:
+        raise SystemExit("The real photos gave no finds: check the sources, or raise --effort.")
     folder.mkdir(exist_ok=True)
     for each, logits in zip(examples, fit.fitted_judge(examples, {}, effort)[1], strict=True):
         path = folder / f"{each.case.name.replace('/', '_')}.npy"
@@ -65,7 +69,7 @@ def write_lessons(cases: Cases, folder: Path, effort: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("photos", type=Path, help="the folder that training.photos wrote")
+    parser.add_argument("photos", type=Path, help="the photos that training.fetch wrote")
     parser.add_argument("sources", type=Path, help="a folder for each source in labels.json")
     parser.add_argument("work", type=Path, help="a folder for scenes and checkpoints, of 20 GB")
     parser.add_argument("--start", type=Path, help="an exported fine network to go on from")
@@ -95,7 +99,8 @@ def main() -> None:
     screener.train(crops, work / "screener.pt", scaled(SCREENER_STEPS))
     export_screener(work / "screener.pt", output)
     samples = FineSamples(store, scenes, crops)
-    fine.train(samples, work / "fine.pt", scaled(FINE_STEPS), arguments.start)
+    steps = FINE_STEPS + (0 if arguments.start else FIRST_FINE_STEPS)
+    fine.train(samples, work / "fine.pt", scaled(steps), arguments.start)
     export_fine(work / "fine.pt", output)
 
     write_lessons(cases(), work / "lessons", effort)

@@ -3,6 +3,7 @@
 import argparse
 import json
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -59,10 +60,11 @@ def swept(folder: Path, held_out: bool) -> Iterator[list[tuple[lines.Line, bool]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("photos", type=Path, help="the folder that training.photos wrote")
+    parser.add_argument("photos", type=Path, help="the photos that training.fetch wrote")
     parser.add_argument("--fit", action="store_true", help=f"write resources/{WEIGHTS_FILE}")
+    parser.add_argument("--count", type=int, help="the most scans to make")
     arguments = parser.parse_args()
-    scans = list(swept(arguments.photos, held_out=not arguments.fit))
+    scans = list(islice(swept(arguments.photos, held_out=not arguments.fit), arguments.count))
     if arguments.fit:
         features = np.array([line.seen.features for scan in scans for line, _ in scan])
         truth = np.array([is_scratch for scan in scans for _, is_scratch in scan], float)

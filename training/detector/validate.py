@@ -25,7 +25,7 @@ def gain(case: Sample) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("photos", type=Path, help="the folder that training.photos wrote")
+    parser.add_argument("photos", type=Path, help="the photos that training.fetch wrote")
     parser.add_argument("--count", type=int, default=200)
     arguments = parser.parse_args()
     crops = Crops(arguments.photos, held_out=True)

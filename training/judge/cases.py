@@ -43,6 +43,7 @@ _SYNTHETIC_COUNTS = {
     "plain": 200,
 }
 _WORN_COUNT = 136
+_FEWEST_REAL = 20  # Photos: about as few as still leave some in every fold.
 _PLAIN_CHANGE = 8  # Grey levels. A lifted mark that is fainter does not count as damage.
 _VIEW_SIDES = (430, 950), (1300, 2600)  # The square roots of their areas, in pixels.
 
@@ -74,7 +75,7 @@ class Found(NamedTuple):
 class Cases:
     def __init__(self, sources: Path, photos: Path, work: Path, share: float = 1) -> None:
         """`sources` has a folder for each source of labelled photos, and `photos` is the one that
-        training.photos wrote. `share` scales the number of made-up cases."""
+        training.fetch wrote. `share` scales the number of cases."""
         self._sources, self._photos, self._work, self._share = sources, photos, work, share
         self._checksum = cache(_checksum)
         self.labels = {k: v for k, v in labels.load().items() if (sources / k).exists()}
@@ -83,7 +84,9 @@ class Cases:
                 self.labels[photo] = self.labels[photo] + points
 
     def real(self) -> list[Case]:
-        return [Case(each, "real", each, partial(self._real, each)) for each in self.labels]
+        every = max(min(int(1 / self._share), len(self.labels) // _FEWEST_REAL), 1)
+        chosen = list(self.labels)[::every]
+        return [Case(each, "real", each, partial(self._real, each)) for each in chosen]
 
     def __iter__(self) -> Iterator[Case]:
         yield from self.real()

@@ -122,7 +122,7 @@ def _report(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sources", type=Path, help="a folder for each source in labels.json")
-    parser.add_argument("photos", type=Path, help="the folder that training.photos wrote")
+    parser.add_argument("photos", type=Path, help="the photos that training.fetch wrote")
     parser.add_argument("work", type=Path, help="a folder for the searches, of 5 GB")
     parser.add_argument("-o", "--output", type=Path, default=Path("resources"), help="a folder")
     arguments = parser.parse_args()

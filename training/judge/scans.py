@@ -22,7 +22,7 @@ _PATCH = 256  # Marks are drawn on squares of this side, which are then strewn o
 
 
 def scan(rng: Random, kind: str, crops: Crops, folder: Path) -> Sample:
-    """`folder` is the one that training.photos wrote."""
+    """`folder` is the one that training.fetch wrote."""
     if kind == "print":
         return scene(rng, crops, folder).sample
     if kind == "detail":  # What the brush snaps in.

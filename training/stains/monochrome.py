@@ -1,6 +1,7 @@
 """`python -m training.stains.monochrome PHOTOS DATA OLD...`: writes monochrome.json.
 
-DATA holds the real prints that `prints.json` names; their kinds are model-labelled.
+DATA holds the real prints that `prints.json` names; their kinds are model-labelled. Those that
+are absent are left out.
 """
 
 import argparse
@@ -35,9 +36,11 @@ def main() -> None:
     arguments = parser.parse_args()
     labelled = json.loads(Path(__file__).with_name("prints.json").read_text("utf-8"))
     real = {arguments.data / name: kind for kind in labelled for name in labelled[kind].split()}
+    real = {path: kind for path, kind in real.items() if path.exists()}
     paths = {group: sorted((arguments.photos / group).glob("*.npy")) for group in _SHARES}
     paths["old"] = sorted(path for folder in arguments.old for path in folder.rglob("*.jpg"))
     paths["real"] = list(real)
+    shares = np.array([share * bool(paths[group]) for group, share in _SHARES.items()])
     small = cache(_small)
 
     samples: list[tuple[Pixels, bool, Path]] = [
@@ -45,7 +48,7 @@ def main() -> None:
     ]
     for number in range(arguments.count):
         rng = np.random.default_rng(number)
-        group = str(rng.choice(list(_SHARES), p=list(_SHARES.values())))
+        group = str(rng.choice(list(_SHARES), p=shares / shares.sum()))
         path = paths[group][rng.integers(len(paths[group]))]
         levels = cropped(small(path), rng, SIDE)
         if group in ("old", "real"):
