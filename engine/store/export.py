@@ -92,7 +92,7 @@ def export(store: Store, source: Path | Checkout, order: ExportOrder) -> Exporte
     intact = next((each for each in own if each.is_intact()), None)
     if retagged is not None and same_file(retagged.path, target):
         expected = retagged.state
-    elif project.origin.path is not None and same_file(project.origin.path, target):
+    elif is_photo(checkout, target):  # Anything else there may be a new scan.
         expected = intact.written if intact else project.origin.state
     elif own or order.in_folder:
         expected = (intact or own[-1]).written if own else None

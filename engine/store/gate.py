@@ -100,7 +100,9 @@ class Gate:
         """The projects whose photo this is, each with its turn. None is one that cannot be read."""
         names = file.path, unlabelled(file.path, ORIGINAL, CHANGED) or file.path
         nearby = projects_without_photo(file.path.parent, or_of=names)
-        for path in dict.fromkeys([*nearby, *self.index.projects_of(file.path)]):
+        # The file may be a photo that was renamed or moved while its project lay elsewhere.
+        left_behind = self.index.projects_without_photo(file.area) if file.area else []
+        for path in dict.fromkeys([*nearby, *self.index.projects_of(file.path), *left_behind]):
             try:
                 header = read_header(path)
                 if _may_depend(header, file) and (turn := file.turn_as_source(header)):

@@ -49,32 +49,35 @@ class Output(NamedTuple):
 class Index:
     def __init__(self, home: Path) -> None:
         self._path = home / "index.sqlite"
-        self._noted: dict[Path, object] = {}
 
     def note(self, header: Header) -> None:
         """Remember which photos a project is of."""
         photos = {record.path: record.pixels for record in header.status.replacements}
         photos[header.origin.path or header.path] = header.identity
-        if self._noted.get(header.path) != photos:
-            project = os.fsencode(header.path)
-            rows = [
-                (project, _real(path), pixels.shape[0] * pixels.shape[1], manifest.dumps(pixels))
-                for path, pixels in photos.items()
-                if pixels is not None
-            ]
+        project = os.fsencode(header.path)
+        rows = {
+            (project, _real(path), pixels.shape[0] * pixels.shape[1], manifest.dumps(pixels))
+            for path, pixels in photos.items()
+            if pixels is not None
+        }
+        # The index itself is asked, since another program may have changed it.
+        if rows != set(self._rows("SELECT * FROM photos WHERE project = ?", project)):
             self._change(
                 ("DELETE FROM photos WHERE project = ?", [project]),
                 *(("INSERT OR REPLACE INTO photos VALUES (?, ?, ?, ?)", row) for row in rows),
             )
-            self._noted[header.path] = photos
 
     def forget(self, project: Path) -> None:
-        self._noted.pop(project, None)
         self._change(("DELETE FROM photos WHERE project = ?", [os.fsencode(project)]))
 
     def projects_of(self, photo: Path) -> list[Path]:
         rows = self._rows("SELECT project FROM photos WHERE photo = ?", _real(photo))
         return [Path(os.fsdecode(project)) for (project,) in rows]
+
+    def projects_without_photo(self, area: int) -> list[Path]:
+        """Those whose photo, of so many pixels, is no longer where it was."""
+        rows = self._rows("SELECT project, photo FROM photos WHERE area = ?", area)
+        return [Path(os.fsdecode(project)) for project, photo in rows if not os.path.lexists(photo)]
 
     def links(self, area: int) -> list[Link]:
         """The projects of photos with so many pixels."""

@@ -1,4 +1,7 @@
-"""Seeded sequences of all that can happen to a photo. UNSCRATCH_SEQUENCES sets how many."""
+"""Seeded sequences of all that can happen to a photo.
+
+UNSCRATCH_SEQUENCES sets how many, and UNSCRATCH_SEED which.
+"""
 
 import contextlib
 import errno
@@ -13,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import Phase, settings
+from hypothesis import Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from PIL import ExifTags, Image
@@ -388,10 +391,49 @@ class Archive(RuleBasedStateMachine):
             shutil.rmtree(self.root)
 
 
-TestArchive = Archive.TestCase
+RARE_SEQUENCES = {
+    "a batch in place, after a rename while the work lay elsewhere": lambda archive: (
+        archive.fill_or_free_the_disk(),
+        archive.paint(0, is_healed=True, kill=None),
+        archive.fill_or_free_the_disk(),
+        archive.rename(with_sidecar=False),
+        archive.batch(in_place=True, projects=False, radius=2, kill=None),
+    ),
+    "saving to a spare place that another window has emptied": lambda archive: (
+        archive.overwrite(1, kill=None),
+        archive.paint(0, is_healed=False, kill=None),
+        archive.rename(with_sidecar=False),
+        archive.fill_or_free_the_disk(),
+        archive.close(1),
+        archive.undo(0),
+        archive.undo(1),
+        archive.paint(0, is_healed=False, kill=None),
+    ),
+    "overwriting a new scan while the old project is half set aside": lambda archive: (
+        archive.overwrite(0, kill=None),
+        archive.rescan(),
+        archive.paint(1, is_healed=False, kill=3),
+        archive.overwrite(0, kill=None),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", RARE_SEQUENCES)
+def test_nothing_is_lost_in_a_rare_sequence(name):
+    archive = Archive()
+    try:
+        archive.choose_how_projects_are_written(appends=False)
+        RARE_SEQUENCES[name](archive)
+        archive.no_stroke_is_lost_and_no_copied_folder_is_touched()
+    finally:
+        archive.teardown()
+
+
+TestArchive = seed(int(os.environ.get("UNSCRATCH_SEED", "0")))(Archive).TestCase
 TestArchive.settings = settings(
     max_examples=int(os.environ.get("UNSCRATCH_SEQUENCES", "25")),
     stateful_step_count=20,
+    derandomize=False,
     phases=[Phase.generate],
     report_multiple_bugs=False,
 )
