@@ -27,7 +27,7 @@ from unscratch.project.names import (
 from unscratch.store.home import home_folder, locked
 from unscratch.store.identity import PhotoFile
 from unscratch.store.index import Index
-from unscratch.store.originals import origin_in, pictures_in
+from unscratch.store.originals import located, origin_in, pictures_in
 
 
 class Gate:
@@ -102,10 +102,12 @@ class Gate:
         nearby = projects_without_photo(file.path.parent, or_of=names)
         # The file may be a photo that was renamed or moved while its project lay elsewhere.
         left_behind = self.index.projects_without_photo(file.area) if file.area else []
-        for path in dict.fromkeys([*nearby, *self.index.projects_of(file.path), *left_behind]):
+        known = [*nearby, *self.index.projects_of(file.path)]
+        for path in dict.fromkeys([*known, *left_behind]):
             try:
                 header = read_header(path)
-                if _may_depend(header, file) and (turn := file.turn_as_source(header)):
+                turn = _may_depend(header, file) and file.turn_as_source(header)
+                if turn and (path in known or not _has_other_file(header, file)):
                     yield header, turn
             except InputError:
                 if path == sidecar_of(file.path) and is_file(path):
@@ -123,6 +125,12 @@ def _may_depend(header: Header, file: PhotoFile) -> bool:
         return False
     is_named = photo_named_by(header.path) == file.path and not unlabelled(origin.path, ORIGINAL)
     return is_named or atomic.same_file(origin.path, file.path) or not origin.is_intact()
+
+
+def _has_other_file(header: Header, file: PhotoFile) -> bool:
+    """As a project has whose photo was renamed beside it, before the folder was copied."""
+    found = located(header)
+    return found is not None and not atomic.same_file(found[0].path, file.path)
 
 
 def _kept_beside(file: PhotoFile, label: str) -> Path:

@@ -409,6 +409,12 @@ RARE_SEQUENCES = {
         archive.undo(1),
         archive.paint(0, is_healed=False, kill=None),
     ),
+    "a batch in place, in the copy of a folder with a renamed photo": lambda archive: (
+        archive.export_into_a_folder(1, size=16, kill=None),
+        archive.rename(with_sidecar=False),
+        archive.move_or_copy_the_folder(copies=True),
+        archive.batch(in_place=True, projects=True, radius=2, kill=None),
+    ),
     "overwriting a new scan while the old project is half set aside": lambda archive: (
         archive.overwrite(0, kill=None),
         archive.rescan(),
