@@ -83,7 +83,12 @@ class Progress:
         is_known = header and any(
             r.written.seems_at(job.source) for r in header.status.replacements
         )
-        if is_known or ((header or self._has_orphans[folder]) and store.settled_header(job.source)):
+        may_have_one = (
+            header
+            or self._has_orphans[folder]
+            or store.index.projects_without_photo(PhotoFile(job.source).area or 0)
+        )
+        if is_known or (may_have_one and store.settled_header(job.source)):
             return replace(job, project=store.places.of(job.source))
         return job
 

@@ -19,8 +19,8 @@ from unscratch.project import manifest
 from unscratch.project.file import Header
 
 _TABLES = """
-CREATE TABLE IF NOT EXISTS photos (
-    project BLOB, photo BLOB, area INTEGER, identity BLOB, PRIMARY KEY (project, photo));
+CREATE TABLE IF NOT EXISTS photos (project BLOB, photo BLOB, area INTEGER, identity BLOB);
+CREATE INDEX IF NOT EXISTS photos_by_project ON photos (project);
 CREATE INDEX IF NOT EXISTS photos_by_area ON photos (area);
 CREATE INDEX IF NOT EXISTS photos_by_path ON photos (photo);
 CREATE TABLE IF NOT EXISTS outputs (
@@ -52,19 +52,20 @@ class Index:
 
     def note(self, header: Header) -> None:
         """Remember which photos a project is of."""
-        photos = {record.path: record.pixels for record in header.status.replacements}
-        photos[header.origin.path or header.path] = header.identity
+        # After a kill, two records may have one path, and either may be of the file there.
+        photos = [(record.path, record.pixels) for record in header.status.replacements]
+        photos.append((header.origin.path or header.path, header.identity))
         project = os.fsencode(header.path)
         rows = {
             (project, _real(path), pixels.shape[0] * pixels.shape[1], manifest.dumps(pixels))
-            for path, pixels in photos.items()
+            for path, pixels in photos
             if pixels is not None
         }
         # The index itself is asked, since another program may have changed it.
         if rows != set(self._rows("SELECT * FROM photos WHERE project = ?", project)):
             self._change(
                 ("DELETE FROM photos WHERE project = ?", [project]),
-                *(("INSERT OR REPLACE INTO photos VALUES (?, ?, ?, ?)", row) for row in rows),
+                *(("INSERT INTO photos VALUES (?, ?, ?, ?)", row) for row in rows),
             )
 
     def forget(self, project: Path) -> None:

@@ -415,6 +415,22 @@ RARE_SEQUENCES = {
         archive.move_or_copy_the_folder(copies=True),
         archive.batch(in_place=True, projects=True, radius=2, kill=None),
     ),
+    "a batch with projects, after a rename while the work lay elsewhere": lambda archive: (
+        archive.fill_or_free_the_disk(),
+        archive.paint(0, is_healed=True, kill=None),
+        archive.rename(with_sidecar=False),
+        archive.fill_or_free_the_disk(),
+        archive.batch(in_place=True, projects=True, radius=3, kill=None),
+    ),
+    "a rename after a kill in mid-export, while the work lay elsewhere": lambda archive: (
+        archive.paint(1, is_healed=True, kill=None),
+        archive.overwrite(1, kill=None),
+        archive.paint(0, is_healed=False, kill=None),
+        archive.overwrite(1, kill=9),
+        archive.fill_or_free_the_disk(),
+        archive.paint(1, is_healed=True, kill=None),
+        archive.rename(with_sidecar=False),
+    ),
     "overwriting a new scan while the old project is half set aside": lambda archive: (
         archive.overwrite(0, kill=None),
         archive.rescan(),
