@@ -141,7 +141,8 @@ def _others(file: PhotoFile, places: Places, index: Index, only_strays: bool) ->
     """Projects under other names that may be of this photo, the newest first."""
     paths = set(projects_without_photo(file.path.parent))
     for project, identity in index.links(file.area) if file.area else ():
-        if places.is_spare(project) if only_strays else file.turn_from(identity, thorough=False):
+        # A window may have saved a spare without knowing of the export that the file now is.
+        if places.is_spare(project) or (not only_strays and file.turn_from(identity, False)):
             paths.add(project)
     for path in sorted(paths - {*places.all_of(file.path)}, key=modified, reverse=True):
         header = readable_header(path)

@@ -431,6 +431,16 @@ RARE_SEQUENCES = {
         archive.paint(1, is_healed=True, kill=None),
         archive.rename(with_sidecar=False),
     ),
+    "a stroke on a full disk, in a window that missed an export and two renames": lambda archive: (
+        archive.overwrite(1, kill=None),
+        archive.paint(0, is_healed=False, kill=None),
+        archive.overwrite(0, kill=None),
+        archive.rename(with_sidecar=False),
+        archive.batch(in_place=True, projects=True, radius=2, kill=None),
+        archive.fill_or_free_the_disk(),
+        archive.rename(with_sidecar=False),
+        archive.paint(1, is_healed=True, kill=None),
+    ),
     "overwriting a new scan while the old project is half set aside": lambda archive: (
         archive.overwrite(0, kill=None),
         archive.rescan(),
