@@ -40,6 +40,11 @@ def grey_of(rgb: Bytes) -> Bytes:
     return np.asarray(cv2.transform(rgb, np.full((1, 3), 1 / 3)))
 
 
+def brightness_of(rgb: Floats) -> Floats:
+    """The mean of the colours, which NumPy takes twenty times longer over."""
+    return np.asarray(cv2.transform(rgb, np.full((1, 3), 1 / 3)), np.float32)
+
+
 def network_input(rgb: Bytes) -> Floats:
     """5×H×W: the colours, then the residual in grey levels and in units of the local grain."""
     planes = np.empty((CHANNELS, *rgb.shape[:2]), np.float32)

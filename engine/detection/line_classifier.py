@@ -4,9 +4,9 @@ import json
 from importlib import resources
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from unscratch.arrays import Floats, Numbers
 
@@ -49,10 +49,10 @@ class Examined(NamedTuple):
 def examined(strip: Floats, grain: float) -> Examined | None:
     """A bright line down the middle of runs that are `ACROSS` × along, if it is long and faint."""
     count = strip.shape[1]
-    ridges = ndimage.correlate1d(strip, _RIDGE, axis=0)
+    ridges = np.asarray(cv2.filter2D(strip, -1, _RIDGE[:, None], borderType=cv2.BORDER_REFLECT))
     # Runs through busy parts of the picture count for little.
     spread = np.sqrt(np.mean(ridges[_BESIDE] ** 2, axis=0)) + 0.05
-    spread = np.maximum(spread, np.percentile(spread, 30))
+    spread = np.maximum(spread, np.sort(spread)[round(0.3 * (count - 1))])
     scores = (ridges[REACH] / spread).clip(-3, 3)
     # Only in calm runs does a scratch's absence show that it has ended.
     calm = spread.min() / spread
@@ -63,7 +63,8 @@ def examined(strip: Floats, grain: float) -> Examined | None:
     strip, ridges, spread, scores = (x[..., first:last] for x in (strip, ridges, spread, scores))
     weights = spread**-2 / np.sum(spread**-2)
     ridge, profile = ridges @ weights, strip @ weights
-    level = profile - np.polyval(np.polyfit(ACROSS[_FLANKS], profile[_FLANKS], 1), ACROSS)
+    flanks, places = profile[_FLANKS], ACROSS[_FLANKS]
+    level = profile - flanks.mean() - ACROSS * (flanks @ places) / (places @ places)
     peak, depth = level[_AWAY <= 1].max(), ridge[REACH]
     if depth <= 0 or not _INVISIBLE < peak < max(_FAINT_LEVELS, _FAINT_GRAINS * grain):
         return None

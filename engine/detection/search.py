@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unscratch.arrays import Floats, Indices, Mask
+from unscratch.compiled import kernel
 from unscratch.detection.features import Bytes, grey_of, network_input
 from unscratch.detection.outlines import Outline, numbered_finds
 from unscratch.detection.overview import Overview
@@ -108,40 +109,27 @@ def finds_in(seen: Scored, overview: Overview | None, shape: tuple[int, ...]) ->
 
 
 def _measured(seen: Scored, coarse: Floats, numbers: Indices, count: int) -> Finds:
-    tile, rgb, residuals = seen.tile, seen.rgb, seen.residuals
-    logits = seen.fine, seen.screening, coarse
-    grey, candidates = grey_of(rgb), numbers > 0
-
-    def channels_at(rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Floats:
-        level = grey[rows, columns].astype(np.float32)
-        ridge, over_grain = residuals[:, rows, columns]
-        tones = level, -level, level**2, ridge, -ridge, np.abs(ridge), over_grain, -over_grain
-        each = *(each[rows, columns] for each in logits), *rgb[rows, columns].T, *tones
-        return np.stack(each, axis=1, dtype=np.float32)
+    tile, grey, candidates = seen.tile, grey_of(seen.rgb), numbers > 0
+    logits = np.stack([seen.fine, seen.screening, coarse])
+    maps = logits, np.array(seen.rgb), grey, np.array(seen.residuals, order="C")
+    inner = np.empty((count, 2, len(CHANNELS)), np.float32)
+    _add_channels(numbers, *maps, inner)
+    outer = inner.copy()  # Inside a wide mark, there are no surroundings.
+    nearest = cv2.dilate(numbers.astype(np.float32), _SURROUND).astype(np.int32)
+    _add_channels(nearest * ~dilated(candidates, 1), *maps, outer)
 
     pixels, owners = _by_number(numbers)
     rows, columns = np.divmod(pixels, numbers.shape[1])
-    own = channels_at(rows, columns)
-    means, peaks = _means_and_peaks(own, owners, count)
-
-    nearest = cv2.dilate(numbers.astype(np.float32), _SURROUND).astype(np.int32)
-    around, neighbours = _by_number(nearest * ~dilated(candidates, 1))
-    outer = channels_at(*np.divmod(around, numbers.shape[1]))
-    outer_means, outer_peaks = _means_and_peaks(outer, neighbours, count)
-    is_enclosed = np.isnan(outer_means)  # Inside a wide mark, there are no surroundings.
-    outer_means, outer_peaks = (np.where(is_enclosed, means, x) for x in (outer_means, outer_peaks))
-
     area = np.bincount(owners)
     y, x = (np.bincount(owners, each) / area for each in (rows, columns))
     down, across = rows - y[owners], columns - x[owners]
     is_edge = dilated(~candidates, 1)[rows, columns]
-    level = CHANNELS.index("grey")
-    departure = np.abs(own[:, level] - outer_means[owners, level])
+    departure = np.abs(grey[rows, columns] - outer[owners, 0, CHANNELS.index("grey")])
     spread = down**2, across**2, down * across, is_edge, departure
     middles = np.lexsort((spread[0] + spread[1], owners))[np.cumsum(area) - area]
     marks = cv2.connectedComponents(candidates.view(np.uint8))[1].ravel()[pixels[middles]]
     mark_area = np.bincount(marks, area)[marks]
-    mark_fine = np.bincount(marks, area * means[:, 0])[marks] / mark_area
+    mark_fine = np.bincount(marks, area * inner[:, 0, 0])[marks] / mark_area
     shapes = area, y, x, *(np.bincount(owners, e) / area for e in spread), mark_area, mark_fine
     anchors = np.stack([rows[middles], columns[middles]], axis=1)
     return Finds(
@@ -151,23 +139,47 @@ def _measured(seen: Scored, coarse: Floats, numbers: Indices, count: int) -> Fin
         anchors * tile.factor + tile.factor // 2 + tile.context[:2],
         marks.astype(np.int32),
         np.stack(shapes, axis=1).astype(np.float32),
-        np.stack([means, peaks, outer_means, outer_peaks], axis=1),
+        np.concatenate([inner, outer], axis=1),
         seen.embeddings[:, *(anchors // _EMBEDDING_STRIDE).T].T,
     )
 
 
 def _by_number(numbers: Indices) -> tuple[NDArray[np.intp], Indices]:
     """The flat indices of the numbered pixels, in order of number; and the numbers, from 0."""
-    pixels = np.flatnonzero(numbers)
+    pixels = np.flatnonzero(numbers > 0)
     pixels = pixels[np.argsort(numbers.ravel()[pixels], kind="stable")]
     return pixels, numbers.ravel()[pixels] - 1
 
 
-def _means_and_peaks(values: Floats, owners: Indices, count: int) -> tuple[Floats, Floats]:
-    """Of the rows of each owner, which come in order. NaN for one that has none."""
-    means, peaks = np.full((2, count, values.shape[1]), np.nan, np.float32)
-    present, starts, sizes = np.unique(owners, return_index=True, return_counts=True)
-    if len(present):
-        means[present] = np.add.reduceat(values, starts) / sizes[:, None]
-        peaks[present] = np.maximum.reduceat(values, starts)
-    return means, peaks
+@kernel
+def _add_channels(
+    numbers: Indices, logits: Floats, rgb: Bytes, grey: Bytes, residuals: Floats, into: Floats
+) -> None:
+    """The mean and the greatest of each of `CHANNELS`, for the pixels of each number from 1.
+
+    `into` is N×2×`CHANNELS`. Its rows stay as they are for a number that has no pixels.
+    """
+    values = np.empty(into.shape[2], np.float32)
+    sums, counts = np.zeros((len(into), len(values))), np.zeros(len(into))
+    for y in range(numbers.shape[0]):
+        for x in range(numbers.shape[1]):
+            n = numbers[y, x] - 1
+            if n < 0:
+                continue
+            level, ridge, over_grain = (
+                np.float32(grey[y, x]),
+                residuals[0, y, x],
+                residuals[1, y, x],
+            )
+            for k in range(3):
+                values[k], values[3 + k] = logits[k, y, x], rgb[y, x, k]
+            tones = level, -level, level * level, ridge, -ridge, abs(ridge), over_grain, -over_grain
+            for k in range(len(tones)):
+                values[6 + k] = tones[k]
+            for k in range(len(values)):
+                sums[n, k] += values[k]
+                into[n, 1, k] = max(into[n, 1, k], values[k]) if counts[n] else values[k]
+            counts[n] += 1
+    for row in range(len(into)):
+        for k in range(len(values) if counts[row] else 0):
+            into[row, 0, k] = sums[row, k] / counts[row]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unscratch.arrays import Box, Floats, Mask, Pixels
+from unscratch.compiled import kernel
 
 # In a tile's own pixels, which are `factor` of the picture's.
 SIDE = 768
@@ -136,6 +137,13 @@ def _tile(core: Box, shape: tuple[int, int], factor: int) -> Tile:
 def reduced(pixels: Pixels, box: Box, factor: int) -> Floats:
     """H×W×C means of factor×factor blocks, read in strips. What is not finite counts as 0."""
     height, width = box.shape
+    if factor > 1 and pixels.dtype in (np.uint8, np.uint16) and pixels.flags.c_contiguous:
+        channels = np.atleast_3d(pixels).shape[2]
+        means = np.empty((-(-height // factor), -(-width // factor), channels), np.float32)
+        rows = pixels.reshape(len(pixels), -1)[box.top : box.bottom]
+        rows.flags.writeable = False  # Or a writable picture would need a kernel of its own.
+        _block_means(rows, box.left, width, factor, means)
+        return means
     step = factor * max(1, _STRIP_PIXELS // (width * factor))
     strips = []
     for top in range(0, height, step):
@@ -154,6 +162,26 @@ def reduced(pixels: Pixels, box: Box, factor: int) -> Floats:
             )
         strips.append(strip)
     return np.concatenate(strips)
+
+
+@kernel
+def _block_means(rows: Pixels, left: int, width: int, factor: int, means: Floats) -> None:
+    """`rows` have their channels interleaved. Past the end, the last row or column is repeated."""
+    channels, share = means.shape[2], np.float32(1 / factor**2)
+    sums = np.empty(width * channels, np.float32)
+    for y in range(len(means)):
+        for i in range(len(sums)):
+            sums[i] = 0
+        for row in range(y * factor, (y + 1) * factor):
+            samples = rows[min(row, len(rows) - 1), left * channels :]
+            for i in range(len(sums)):
+                sums[i] += samples[i]
+        for x in range(means.shape[1]):
+            for channel in range(channels):
+                total = np.float32(0)
+                for column in range(x * factor, (x + 1) * factor):
+                    total += sums[min(column, width - 1) * channels + channel]
+                means[y, x, channel] = share * total
 
 
 def enlarged(cells: Floats, by: int, corner: tuple[int, int], shape: tuple[int, int]) -> Floats:

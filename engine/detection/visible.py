@@ -2,14 +2,18 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from unscratch.arrays import Box, Floats, Pixels
 from unscratch.detection.features import Bytes, as_bytes
 from unscratch.detection.tiles import reduced
 from unscratch.files.light import Light
+
+Sample = TypeVar("Sample", bound=np.generic)
 
 _SAMPLES = 1 << 15
 # A picture whose highlights are below this share of white is brightened until they reach it.
@@ -55,21 +59,24 @@ class Visible:
     def read(self, box: Box, factor: int = 1) -> Floats:
         """H×W×3 on a scale of 0 to 255."""
         light = reduced(self.pixels[..., :4], box, factor)
+        is_plain = self.curve.is_perceptual and not self.is_ink
+        if is_plain and self.pixels.dtype == np.uint8 and self.white == 255:
+            return _as_rgb(light)
         light /= self.white
         light.clip(0, 1, out=light)
         if self.is_ink:
             light = (1 - light[..., :3]) * (1 - light[..., 3:])
-        light = light[..., :3] if light.shape[2] >= 3 else np.repeat(light[..., :1], 3, axis=2)
-        return self.curve.perceptual(light) * np.float32(255)
+        return self.curve.perceptual(_as_rgb(light)) * np.float32(255)
 
     def read_bytes(self, box: Box, factor: int = 1) -> Bytes:
         """As `read`, rounded."""
         is_plain = self.pixels.dtype.kind == "u" and self.curve.is_perceptual and not self.is_ink
         if factor > 1 or not is_plain:
             return as_bytes(self.read(box, factor))
-        crop = self.pixels[box.slices]
-        crop = crop[..., :3] if crop.shape[2] >= 3 else np.repeat(crop[..., :1], 3, axis=2)
-        return np.asarray(cv2.convertScaleAbs(np.ascontiguousarray(crop), alpha=255 / self.white))
+        crop = _as_rgb(self.pixels[box.slices])
+        if crop.dtype == np.uint8 and self.white == 255:
+            return np.asarray(crop, np.uint8)
+        return np.asarray(cv2.convertScaleAbs(crop, alpha=255 / self.white))
 
     @property
     def is_reversible(self) -> bool:
@@ -84,3 +91,9 @@ class Visible:
         pixels = originals.copy()
         pixels[:, : light.shape[1]] = light if pixels.dtype.kind == "f" else light.round()
         return pixels
+
+
+def _as_rgb(samples: NDArray[Sample]) -> NDArray[Sample]:
+    """Contiguous, and so perhaps the picture itself."""
+    rgb = samples[..., :3] if samples.shape[2] >= 3 else np.repeat(samples[..., :1], 3, axis=2)
+    return np.ascontiguousarray(rgb)

@@ -24,6 +24,9 @@ from unscratch.operators.smooth_fill import smooth_fill
 from unscratch.operators.structure import Line, gradient, straight_edges
 from unscratch.options import option
 
+# Patches matched at one scale, for each of the effort's rounds. A wide hole's finest scales need
+# few rounds, since the coarser ones have laid it out.
+_WORK_PER_ROUND = 25_000
 _WIDE = 17  # Past this depth, a prediction is a smear and copied texture looks truer.
 _ARM = 11  # Where a wide hole narrows, it still counts as wide down to this depth.
 _OUTLINED_DEPTH = 16  # The least depth, in its own pixels, of the coarsest scale beside an outline.
@@ -87,7 +90,9 @@ def solve(problem: Problem, options: Options) -> Iterator[Iterate]:
     wanted = problem.wanted & problem.missing
     if (wide & wanted).any():
         begun = 0.9 * (wide & wanted).sum() / wanted.sum()
-        for image, progress, _ in fill_wide(problem.observed, problem.missing, options):
+        for image, progress, _ in fill_wide(
+            problem.observed, problem.missing, options, wanted=wide
+        ):
             yield Iterate(image, begun * progress)
         narrow, wanted = problem.missing & ~wide, wanted & ~wide
         problem = Problem(image * ~narrow, narrow, wanted)
@@ -103,6 +108,9 @@ def fill_wide(
     allowed: Mask | None = None,
     guides: Sequence[Line] = (),
     variation: int = 0,
+    *,
+    wanted: Mask | None = None,
+    threads: int = 1,
 ) -> Iterator[Iterate]:
     """`exemplar`, made to continue gradients, and edges and outlines unless it is given `guides`.
 
@@ -148,7 +156,17 @@ def fill_wide(
     halvings = int(np.log2(max(depth(missing).max() / _OUTLINED_DEPTH, 1))) if curves else None
     rounds = exemplar.Options(_EFFORTS[options.quality].wide_rounds, seed=variation)
     for image, progress, _ in exemplar.synthesise(
-        level, missing, rounds, first_guess, halvings, allowed=allowed, avoided=rare, guides=guides
+        level,
+        missing,
+        rounds,
+        first_guess,
+        halvings,
+        allowed=allowed,
+        avoided=rare,
+        guides=guides,
+        wanted=wanted,
+        most_work=_WORK_PER_ROUND * rounds.iterations,
+        threads=threads,
     ):
         yield Iterate(
             image if ramp is None else np.where(missing, image + ramp, observed), progress

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
@@ -10,10 +11,11 @@ from unscratch.arrays import Floats, Indices, Mask, Planes
 from unscratch.method import Iterate, Kind, Method, Paper, Problem, at_least
 from unscratch.operators.morphology import depth, dilated
 from unscratch.operators.patches import coverage
-from unscratch.operators.patchmatch import SIZE, improve, vote
+from unscratch.operators.patchmatch import SIZE, improve, take_votes, vote
 from unscratch.operators.smooth_fill import doubled, halved, smooth_fill
 from unscratch.operators.structure import Line, guide_planes
 from unscratch.options import option
+from unscratch.threads import in_parallel
 
 WIDEST_HOLE = 2048
 
@@ -21,6 +23,7 @@ _COARSEST_DEPTH = 10  # A patch then spans a good part of the hole.
 _FEWEST_SOURCES = 600  # With fewer, a whole face may be the only thing left to copy.
 _FEWEST_CHOSEN = 30  # What the user has chosen may be repeated.
 _MOST_WORK = 3e6  # Patches matched per level, past which a level gets fewer rounds.
+_BAND = 6000  # Patches in a sweep that one thread makes.
 
 Filler = Callable[[Planes, Mask], Planes]
 
@@ -38,9 +41,17 @@ class _Level:
     """One scale: the planes with two of texture after them, and each hole patch's source."""
 
     def __init__(
-        self, planes: Planes, missing: Mask, allowed: Mask | None, guides: Sequence[Line]
+        self,
+        planes: Planes,
+        missing: Mask,
+        wanted: Mask | None,
+        allowed: Mask | None,
+        guides: Sequence[Line],
     ) -> None:
         self.planes, self.missing = planes, missing
+        # Damage far from what is wanted keeps its first values.
+        self.free = missing if wanted is None else missing & dilated(wanted, SIZE)
+        self._free_pixels = np.flatnonzero(self.free).astype(np.int32)
         self.guides = guide_planes(guides, missing.shape) if guides else planes[:0]
         covered = coverage(missing, SIZE)
         fits = np.zeros(missing.shape, bool)
@@ -48,7 +59,8 @@ class _Level:
         self.usable = fits & (covered == 0)
         if allowed is not None:
             self.usable &= coverage(~allowed, SIZE) == 0
-        self.targets = np.flatnonzero(fits & (covered > 0)).astype(np.int32)
+        touches = (covered if wanted is None else coverage(self.free, SIZE)) > 0
+        self.targets = np.flatnonzero(fits & touches).astype(np.int32)
         self.nnf = np.full(missing.size, -1, np.int32)
         self.depth = depth(missing)
 
@@ -76,11 +88,21 @@ class _Level:
         x = (x + 2 * (source % width - parent % width)).clip(0, wide - 1)
         return np.asarray(y * wide + x, np.int32)
 
-    def match(self, radius: int, rng: np.random.Generator) -> Floats:
+    def match(self, radius: int, rng: np.random.Generator, threads: int) -> Floats:
         """Sweep backwards and forwards. Gives each target's weight in the vote."""
-        for order in (self.targets[::-1].copy(), self.targets):
-            seed = int(rng.integers(2**62))
-            distances = improve(self.picture, self.usable.ravel(), order, self.nnf, radius, seed)
+        pairs, sweep = (
+            len(self.targets) // (2 * _BAND),
+            partial(improve, self.picture, self.usable.ravel()),
+        )
+        # The two sweeps are cut in different places, so that matches spread across each cut.
+        for order, cuts in ((self.targets[::-1].copy(), 2 * pairs + 2), (self.targets, 2 * pairs)):
+            jobs = [
+                partial(sweep, band, self.nnf, radius, int(rng.integers(2**62)))
+                for band in np.array_split(order, cuts if pairs else 1)
+            ]
+            is_shared = threads > 1 and pairs
+            bands = in_parallel(jobs, threads, None) if is_shared else (job() for job in jobs)
+            distances = np.concatenate([*bands])
         agreement = np.exp(-(distances / (2 * np.quantile(distances, 0.75) + 1e-3)).clip(0, 12))
         # Patches nearer the rim know more, so that structure flows inwards.
         inward = self.depth.ravel()[self.targets + SIZE // 2 * (self.missing.shape[1] + 1)]
@@ -90,14 +112,12 @@ class _Level:
         """The hole and its rim as their patches' sources would have them, H×W×F."""
         taper = np.exp(-0.5 * ((np.arange(SIZE) - (SIZE - 1) / 2) / spread) ** 2)
         window = np.repeat(np.outer(taper, taper).astype(np.float32), self.picture.shape[2])
-        sums = np.zeros_like(self.picture)
+        sums = np.zeros(self.picture.shape, np.float32)
         vote(self.picture, self.targets, self.nnf, weights, window, sums)
         return sums
 
     def update(self, weights: Floats, spread: float = 2.5) -> None:
-        sums = self.voted(weights, spread)[self.missing]
-        count = len(self.planes)
-        self.picture[self.missing, :count] = sums[:, :count] / sums[:, -1:]
+        take_votes(self.picture, self.voted(weights, spread), self._free_pixels, len(self.planes))
 
     @property
     def estimate(self) -> Planes:
@@ -114,17 +134,21 @@ def synthesise(
     allowed: Mask | None = None,
     avoided: Mask | None = None,
     guides: Sequence[Line] = (),
+    wanted: Mask | None = None,
+    most_work: float = _MOST_WORK,
+    threads: int = 1,
 ) -> Iterator[Iterate]:
     """One iterate per scale. `first_guess` lays out the hole at the coarsest.
 
     Unless `halvings` is given, that scale follows the hole's width. Where there is no whole patch
     to copy, the fill is smooth. Patches come only from where is `allowed`, or else from where is
-    not `avoided`, and those on a guide come from along it.
+    not `avoided`, and those on a guide come from along it. If only a part of the damage is
+    `wanted`, the rest is filled roughly.
     """
     fewest = _FEWEST_SOURCES if allowed is None else _FEWEST_CHOSEN
     if allowed is None and avoided is not None:
         allowed = ~avoided
-    levels = _pyramid(observed, missing, options.texture, halvings, allowed, fewest, guides)
+    levels = _pyramid(observed, missing, wanted, options.texture, halvings, allowed, fewest, guides)
     if len(levels) <= (halvings or 0):
         yield Iterate(smooth_fill(observed, missing), 1.0)
         return
@@ -138,10 +162,10 @@ def synthesise(
         else:
             level.start(doubled(coarser.estimate, level.missing.shape), coarser.sources_for(level))
             level.update(np.ones(len(level.targets), np.float32))
-        rounds = int(np.clip(_MOST_WORK / 2 / len(level.targets), 1, options.iterations))
+        rounds = min(max(int(most_work / 2 / len(level.targets)), 2), options.iterations)
         for number in range(rounds):
             far = coarser is None or number % 3 == 0
-            weights = level.match(max(level.missing.shape) if far else SIZE, rng)
+            weights = level.match(max(level.missing.shape) if far else SIZE, rng, threads)
             level.update(weights)
         coarser = level
         if scale:
@@ -155,6 +179,7 @@ def synthesise(
 def _pyramid(
     observed: Planes,
     missing: Mask,
+    wanted: Mask | None,
     texture: float,
     halvings: int | None,
     allowed: Mask | None,
@@ -167,15 +192,18 @@ def _pyramid(
         [observed, texture * _texture_features(observed[0], missing)], dtype=np.float32
     )
     while True:
-        level = _Level(planes, missing, allowed, guides)
+        level = _Level(planes, missing, wanted, allowed, guides)
         fewest = fewest_sources if levels and halvings is None else 1
         if level.usable.sum() < fewest or not len(level.targets):
             break
         levels.append(level)
-        if level.depth.max() <= _COARSEST_DEPTH if halvings is None else len(levels) > halvings:
+        is_shallow = level.depth[level.free].max() <= _COARSEST_DEPTH
+        if is_shallow if halvings is None else len(levels) > halvings:
             break
         if allowed is not None:
             _, allowed = halved(planes[:1], allowed)
+        if wanted is not None:
+            wanted = ~halved(planes[:1], ~wanted)[1]
         planes, missing = halved(planes, missing)
         guides = [line / 2 for line in guides]
     return levels
@@ -193,10 +221,11 @@ def _sharp_and_seamless(level: _Level, weights: Floats, observed: Planes) -> Pla
     """Let the nearest patches outvote the rest, then spread what the rim disagrees by."""
     sums = level.voted(weights, spread=1.0).transpose(2, 0, 1)
     copied = sums[: len(observed)] / sums[-1].clip(1e-30)
-    rim = dilated(level.missing, 2) & ~level.missing
+    rim = dilated(level.free, 2) & ~level.missing
     mismatch = np.stack([cv2.blur(plane * rim, (5, 5)) for plane in observed - copied])
     mismatch *= rim / cv2.blur(rim.astype(np.float32), (5, 5)).clip(1e-3)
-    return np.where(level.missing, copied + smooth_fill(mismatch, level.missing, 10), observed)
+    rough = np.where(level.missing, level.estimate[: len(observed)], observed)
+    return np.where(level.free, copied + smooth_fill(mismatch, level.free, 10), rough)
 
 
 @at_least(2 * SIZE)

@@ -7,80 +7,90 @@ small window of the repair takes the fine detail of a nearby intact block of lik
 import cv2
 import numpy as np
 
-from unscratch.arrays import Floats, Indices, Mask, Numbers, Planes
+from unscratch.arrays import Floats, Indices, Mask, Planes
+from unscratch.compiled import kernel
 from unscratch.operators.morphology import depth
 from unscratch.operators.patches import coverage
 
 _BLOCK = 8
 _HOP = _BLOCK // 2
-_CANDIDATES = 24
+_CANDIDATES = 16
+_LEVELS_PER_PIXEL = 0.25  # A difference of this many grey levels counts as one pixel of distance.
 _BRIGHTNESS_BAND = 32
 _LARGEST_GRAIN = 3.0  # Detail finer than a Gaussian of this σ is borrowed...
 _MEASURED_GRAIN = 1.2  # ...and its strength is judged in this finer band.
-_DEPTH_CLASSES = (0, 1.5, 4, 10, np.inf)  # A method leaves less grain the deeper it goes.
+_DEPTH_CLASSES = (1.5, 4, 10)  # A method leaves less grain the deeper it goes.
+_TAPER = np.sin(np.pi * (np.arange(_BLOCK, dtype=np.float32) + 0.5) / _BLOCK)
+"""Of a window. Its squares overlap to 1."""
 
 
 def missing_grain(
     repaired: Planes, brightness: Floats, missing: Mask, floor: float, seed: tuple[int, int]
 ) -> Planes:
     """What to add to the missing pixels. Grain with a deviation under `floor` counts as none."""
-    grain = np.zeros_like(repaired)
+    grain = np.zeros(repaired.shape, np.float32)
     if min(missing.shape) < 2 * _BLOCK or not missing.any():
         return grain
-    fine = _detail(repaired, _MEASURED_GRAIN)
-    energies = np.stack([_block_means(np.square(plane)) for plane in fine])
-    targets, donors = _pair_blocks(brightness, missing, energies.sum(axis=0), seed)
-    borrowed, wanted = _borrow(_detail(repaired, _LARGEST_GRAIN), energies, targets, donors)
+    fine = np.square(_detail(repaired, _MEASURED_GRAIN))
+    targets, donors = _pair_blocks(brightness, missing, fine.sum(axis=0), seed)
+    # Windows that share a donor would otherwise repeat a pattern.
+    is_negated = np.random.default_rng(len(targets)).random(len(targets)) < 0.5
+    borrowed, wanted = np.zeros((2, *grain.shape), np.float32)
+    _borrow(_detail(repaired, _LARGEST_GRAIN), fine, targets, donors, is_negated, borrowed, wanted)
     borrowed *= missing
-    offered = _detail(borrowed, _MEASURED_GRAIN)
-    classes = np.digitize(depth(missing), _DEPTH_CLASSES, right=True)
-    for where in (classes == number for number in range(1, len(_DEPTH_CLASSES))):
-        if not where.any():
-            continue
-        for plane in range(len(repaired)):
-            need = wanted[plane, where] + np.float32(1e-12)
+    maps = wanted, fine, _detail(borrowed, _MEASURED_GRAIN), borrowed
+    places = np.flatnonzero(missing)
+    classes = np.searchsorted(_DEPTH_CLASSES, depth(missing).ravel()[places])
+    for number in range(classes.max() + 1):
+        if len(chosen := places[classes == number]):
+            need, left, offered, values = (e.reshape(len(e), -1).take(chosen, 1) for e in maps)
+            need += np.float32(1e-12)
             # Medians, so that an edge running through the repair is not taken for grain.
-            has = np.median(np.square(fine[plane, where]) / need) / 0.455
-            gets = np.mean(np.square(offered[plane, where]) / need) + 1e-12
+            has = _quantile(left / need, 0.5) / 0.455
+            gets = np.mean(np.square(offered) / need, axis=1, keepdims=True) + 1e-12
             lacks = np.maximum(1 - has - floor**2 / need, 0)
-            grain[plane, where] = np.sqrt(lacks / gets).clip(0, 2) * borrowed[plane, where]
+            grain.reshape(len(grain), -1)[:, chosen] = np.minimum(np.sqrt(lacks / gets), 2) * values
     return grain
 
 
 def _detail(planes: Planes, sigma: float) -> Planes:
-    return np.stack([plane - cv2.GaussianBlur(plane, (0, 0), sigma) for plane in planes])
+    detail, side = np.empty(planes.shape, np.float32), 2 * round(3 * sigma) + 1
+    for plane, into in zip(planes, detail, strict=True):
+        np.subtract(plane, cv2.GaussianBlur(plane, (side, side), sigma), out=into)
+    return detail
 
 
 def _block_means(plane: Floats) -> Floats:
     return np.asarray(cv2.blur(plane, (_BLOCK, _BLOCK), anchor=(0, 0)), np.float32)
 
 
+def _quantile(values: Floats, share: float) -> Floats:
+    """Along the last axis, which is kept. NumPy's own is ten times slower on a small array."""
+    rank = int(share * values.shape[-1])
+    return np.partition(values, rank)[..., rank : rank + 1]
+
+
 def _pair_blocks(
     brightness: Floats, missing: Mask, energy: Floats, seed: tuple[int, int]
 ) -> tuple[Indices, Indices]:
     """N×2 corners of windows over the damage, some past the frame, and of a donor for each."""
-    from scipy.spatial import KDTree
-
     last = np.array(missing.shape) - _BLOCK
-    light = _block_means(brightness)
-
-    def likeness(corners: Indices) -> Floats:
-        # 4 grey levels count as much as 16 pixels of distance.
-        levels = light[tuple(corners.clip(0, last).T)]
-        return np.column_stack([corners / 16, levels / 4])
-
-    touched = coverage(np.pad(missing, _HOP), _BLOCK)[:-_HOP:_HOP, :-_HOP:_HOP]
-    targets = (_HOP * np.argwhere(touched) - _HOP).astype(np.int32)
-    damaged = coverage(missing, _BLOCK)[: last[0] + 1 : 3, : last[1] + 1 : 3]
-    intact = (3 * np.argwhere(damaged <= np.quantile(damaged, 0.05))).astype(np.int32)
-    intact = intact[_only_grain(light[tuple(intact.T)], energy[tuple(intact.T)])]
-    ranks = np.arange(min(_CANDIDATES, len(intact))) + 1
-    nearest = KDTree(likeness(intact)).query(likeness(targets), ranks)[1]
-    busy = energy[tuple(intact.T)][nearest]
+    light, covered = _block_means(brightness), coverage(np.pad(missing, _HOP), _BLOCK)
+    targets = (_HOP * np.argwhere(covered[:-_HOP:_HOP, :-_HOP:_HOP]) - _HOP).astype(np.int32, "C")
+    grid = np.s_[: last[0] + 1 : _HOP, : last[1] + 1 : _HOP]
+    damaged, levels, energies = covered[_HOP:, _HOP:][grid], light[grid], _block_means(energy)[grid]
+    is_fit = damaged <= _quantile(damaged.ravel(), 0.05)
+    is_fit[is_fit] = _only_grain(levels[is_fit], energies[is_fit])
+    nearest = np.zeros((len(targets), min(_CANDIDATES, np.count_nonzero(is_fit))), np.int32)
+    scale = np.float32(1 / (_LEVELS_PER_PIXEL * _HOP))
+    own = scale * light[tuple(targets.clip(0, last).T)]
+    _nearest_blocks(np.where(is_fit, scale * levels, np.float32(1e15)), targets, own, nearest)
+    busy = energies.ravel()[nearest]
     # A block far busier than its peers holds an edge.
-    plain = busy <= 2.2 * np.quantile(busy, 0.25, axis=1, keepdims=True)
+    plain = busy <= 2.2 * _quantile(busy, 0.25)
     picks = (plain * (1 + np.random.default_rng(seed).random(plain.shape))).argmax(axis=1)
-    return targets, intact[nearest[np.arange(len(targets)), picks]]
+    donors = np.divmod(nearest[np.arange(len(targets)), picks], levels.shape[1])
+    return targets, _HOP * np.stack(donors, axis=1)
 
 
 def _only_grain(levels: Floats, energies: Floats) -> Mask:
@@ -89,34 +99,65 @@ def _only_grain(levels: Floats, energies: Floats) -> Mask:
     Grain lies on everything, so anything much busier is texture, which a smooth object beside it
     must not be given.
     """
-    bands, quiet = levels // _BRIGHTNESS_BAND, np.zeros(len(levels), bool)
+    bands, quiet = np.floor(levels / _BRIGHTNESS_BAND), np.zeros(len(levels), bool)
     for band in np.unique(bands):
-        peers = bands == band
-        quiet[peers] = energies[peers] <= 3.5 * np.quantile(energies[peers], 0.1)
+        if len(peers := energies[is_peer := bands == band]):
+            quiet[is_peer] = peers <= 3.5 * np.abs(_quantile(peers, 0.1))
     return quiet
 
 
+@kernel
+def _nearest_blocks(levels: Floats, targets: Indices, own: Floats, nearest: Indices) -> None:
+    """For each target, the cells of a grid that are nearest to it in place and level together.
+
+    It looks in ever wider squares, until place alone puts the next one out of reach.
+    """
+    (height, width), last = levels.shape, nearest.shape[1] - 1
+    costs = np.empty(last + 1, np.float32)
+    for n in range(len(targets)):
+        row, column = targets[n, 0] // _HOP, targets[n, 1] // _HOP
+        for k in range(last + 1):
+            costs[k] = 1e29
+        for ring in range(max(height, width) + 2):
+            if ring * ring >= costs[last]:
+                break
+            for y in range(max(row - ring, 0), min(row + ring + 1, height)):
+                for x in range(
+                    column - ring, column + ring + 1, 1 if abs(y - row) == ring else 2 * ring
+                ):
+                    if 0 <= x < width:
+                        gap = levels[y, x] - own[n]
+                        cost = np.float32((y - row) ** 2 + (x - column) ** 2) + gap * gap
+                        if cost < costs[last]:
+                            k = last
+                            while k and cost < costs[k - 1]:
+                                costs[k], nearest[n, k] = costs[k - 1], nearest[n, k - 1]
+                                k -= 1
+                            costs[k], nearest[n, k] = cost, y * width + x
+
+
+@kernel
 def _borrow(
-    detail: Planes, energies: Planes, targets: Indices, donors: Indices
-) -> tuple[Planes, Planes]:
-    """The donors' detail laid over the targets, and its energy in the measured band."""
-    _, height, width = detail.shape
-    taper = np.sin(np.pi * (np.arange(_BLOCK) + 0.5) / _BLOCK)  # Its squares overlap to 1.
-    size = height + 2 * _BLOCK, width + 2 * _BLOCK
-    energy = energies[:, donors[:, 0], donors[:, 1]]
-    # Windows that share a donor would otherwise repeat a pattern.
-    signs = 1 - 2 * (np.random.default_rng(len(targets)).random(len(targets)) < 0.5)
-    window, offsets = np.outer(taper, taper).ravel(), np.indices((_BLOCK, _BLOCK)).reshape(2, -1)
-    into = np.ravel_multi_index(tuple(targets.T[..., None] + _HOP + offsets[:, None]), size).ravel()
-    source = np.ravel_multi_index(tuple(donors.T[..., None] + offsets[:, None]), (height, width))
-
-    def overlaid(windows: Numbers) -> Floats:
-        total = np.bincount(into, windows.ravel(), size[0] * size[1])
-        return total.reshape(size).astype(np.float32)
-
-    borrowed = np.stack(
-        [overlaid(each.ravel()[source] * window * signs[:, None]) for each in detail]
-    )
-    wanted = np.stack([overlaid(each[:, None] * window**2) for each in energy])
-    inside = np.s_[:, _HOP : _HOP + height, _HOP : _HOP + width]
-    return borrowed[inside], wanted[inside]
+    detail: Planes,
+    energies: Planes,
+    targets: Indices,
+    donors: Indices,
+    is_negated: Mask,
+    borrowed: Planes,
+    wanted: Planes,
+) -> None:
+    """Lay the donors' detail over the targets in `borrowed`, and their mean energy in `wanted`."""
+    count, height, width = detail.shape
+    for n in range(len(targets)):
+        top, left, y, x = targets[n, 0], targets[n, 1], donors[n, 0], donors[n, 1]
+        sign = np.float32(-1 if is_negated[n] else 1)
+        for plane in range(count):
+            energy = np.float32(0)
+            for i in range(_BLOCK):
+                for j in range(_BLOCK):
+                    energy += energies[plane, y + i, x + j] / np.float32(_BLOCK**2)
+            for i in range(max(-top, 0), min(_BLOCK, height - top)):
+                for j in range(max(-left, 0), min(_BLOCK, width - left)):
+                    share = _TAPER[i] * _TAPER[j]
+                    borrowed[plane, top + i, left + j] += sign * share * detail[plane, y + i, x + j]
+                    wanted[plane, top + i, left + j] += energy * share * share

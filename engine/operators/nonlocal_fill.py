@@ -113,9 +113,9 @@ _COARSE = (
     Pass(size=10, step=4, trust=0.5, neighbours=96, radius=15),
 )
 BRIGHTNESS = (
-    Pass(size=14, step=8, trust=0.1, neighbours=96),
-    Pass(size=14, step=6, trust=0.2),
-    Pass(size=12, step=5, trust=0.5),
-    Pass(size=10, step=4, trust=0.8),
+    Pass(size=14, step=8, trust=0.1, neighbours=64, radius=15),
+    Pass(size=14, step=7, trust=0.2, neighbours=96, radius=15),
+    Pass(size=12, step=6, trust=0.5, neighbours=128),
+    Pass(size=10, step=5, trust=0.8, neighbours=96, radius=15),
 )
 """The passes whose results the refiner is trained to correct."""

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates
 
-from unscratch.arrays import Floats, Mask, Numbers
+from unscratch.arrays import Floats, Indices, Mask, Numbers
+from unscratch.compiled import kernel
 from unscratch.operators.morphology import depth
 from unscratch.operators.perceptron import shipped_perceptron
 from unscratch.operators.spirals import (
@@ -152,22 +154,46 @@ def _arms(plane: Floats, away: Floats) -> list[Arm]:
     def flat(points: Points) -> np.ndarray:
         return np.asarray(points.imag.round() * slopes.shape[1] + points.real.round(), np.int32)
 
-    places = flat(starts + (_PROBE + 1) * (1 + 1j))[:, None, None] + flat(offsets)
-    rises = (slopes.ravel()[places] * normals.conj().astype(np.complex64)).real
-    scores = np.abs(rises.mean(axis=2)) - 0.6 * rises.std(axis=2)
-    best, strengths = scores.argmax(axis=1), scores.max(axis=1, initial=0)
+    places, ways = flat(starts + (_PROBE + 1) * (1 + 1j)), normals.conj().astype(np.complex64)
+    best, (strengths, means) = np.zeros(len(places), np.int32), np.zeros((2, len(places)))
+    _best_arcs(slopes.ravel(), places, flat(offsets), ways, best, strengths, means)
     arms: list[Arm] = []
     for _ in range(2 * _MOST_ARMS if len(starts) else 0):
         if strengths[at := int(strengths.argmax())] < _FAINTEST or len(arms) == _MOST_ARMS:
             break
         heading, curvature = divmod(int(best[at]), len(_CURVATURES))
         probe = End(starts[at], _HEADINGS[heading], _CURVATURES[curvature])
-        sign = np.sign(rises[at, best[at]].mean())
+        sign = np.sign(means[at])
         arm = _followed(plane, away, probe, sign, float(strengths[at]))
         if all(np.abs(each.points - arm.end.point).min() > 3 for each in arms):
             arms.append(arm)
         strengths[np.abs(starts - starts[at]) < 5] = 0
     return arms
+
+
+@kernel
+def _best_arcs(
+    slopes: NDArray[np.complex64],
+    starts: Indices,
+    offsets: Indices,
+    ways: NDArray[np.complex64],
+    best: Indices,
+    strengths: Numbers,
+    means: Numbers,
+) -> None:
+    """From each start, the arc across which the picture rises most steadily, and its mean rise."""
+    count = np.float32(offsets.shape[1])
+    for n in range(len(starts)):
+        for arc in range(len(offsets)):
+            total = squares = np.float32(0)
+            for k in range(offsets.shape[1]):
+                slope, way = slopes[starts[n] + offsets[arc, k]], ways[arc, k]
+                rise = slope.real * way.real - slope.imag * way.imag
+                total, squares = total + rise, squares + rise * rise
+            mean = total / count
+            score = abs(mean) - 0.6 * np.sqrt(max(squares / count - mean * mean, 0))
+            if score > strengths[n]:
+                best[n], strengths[n], means[n] = arc, score, mean
 
 
 def _followed(plane: Floats, away: Floats, probe: End, sign: float, strength: float) -> Arm:

@@ -14,14 +14,16 @@ SIZE = LANES // 2
 
 
 @kernel
-def distance(picture: Floats, one: int, other: int) -> np.float32:
-    """The sum of squared differences between two patches."""
+def distance(picture: Floats, one: int, other: int, limit: np.float32) -> np.float32:
+    """The sum of squared differences between two patches, or a part of it that passes `limit`."""
     _, width, features = picture.shape
     squares = splat(0)
     for i in range(SIZE):
         for j in range(i * width * features, (i * width + SIZE) * features, LANES):
             difference = load(picture, one * features + j) - load(picture, other * features + j)
             squares += difference * difference
+        if i == 2 and total(squares) > limit:
+            break
     return total(squares)
 
 
@@ -32,21 +34,22 @@ def improve(
     """One sweep, in the order of `targets`, of propagation and random search within ±radius.
 
     `nnf`, the nearest-neighbour field, holds each target's source, and -1 elsewhere. Gives the
-    targets' distances.
+    targets' distances. It consults only its own span of `nnf`, so others may sweep theirs meanwhile.
     """
     height, width, _ = picture.shape
     distances = np.empty(len(targets), np.float32)
     behind = 1 if targets[0] < targets[-1] else -1
+    first, last = min(targets[0], targets[-1]), max(targets[0], targets[-1])
     state = seed
     for n in range(len(targets)):
         target = int(targets[n])
         best = int(nnf[target])
-        least = distance(picture, target, best)
+        least = distance(picture, target, best, np.float32(np.inf))
         for step in (behind, behind * width):
-            if 0 <= target - step < len(nnf) and nnf[target - step] >= 0:
+            if first <= target - step <= last and nnf[target - step] >= 0:
                 source = int(nnf[target - step]) + step
                 if source != best and 0 <= source < len(nnf) and usable[source]:
-                    candidate = distance(picture, target, source)
+                    candidate = distance(picture, target, source, least)
                     if candidate < least:
                         best, least = source, candidate
         reach = radius
@@ -56,7 +59,7 @@ def improve(
             y = best // width - reach + ((state >> 44 & 0xFFFFF) * (2 * reach + 1) >> 20)
             x = best % width - reach + ((state >> 24 & 0xFFFFF) * (2 * reach + 1) >> 20)
             if 0 <= y < height and 0 <= x < width and usable[y * width + x]:
-                candidate = distance(picture, target, y * width + x)
+                candidate = distance(picture, target, y * width + x, least)
                 if candidate < least:
                     best, least = y * width + x, candidate
             reach //= 2
@@ -83,3 +86,13 @@ def vote(
                 store(
                     sums, target + at, load(sums, target + at) + share * load(picture, source + at)
                 )
+
+
+@kernel
+def take_votes(picture: Floats, sums: Floats, pixels: Indices, count: int) -> None:
+    """Set the first `count` features of some pixels to their `sums` over the last, the weight."""
+    features, values, votes = picture.shape[2], picture.ravel(), sums.ravel()
+    for pixel in pixels:
+        at = pixel * features
+        for k in range(count):
+            values[at + k] = votes[at + k] / votes[at + features - 1]

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
-from scipy.optimize import least_squares
 
 from unscratch.arrays import Numbers
 
@@ -15,6 +13,7 @@ Points = NDArray[np.complex128]
 _CORNER = 0.9  # Radians. A sharper turn between two strokes is meant as a corner.
 _PIECES = 4  # Euler spirals, joined with equal curvature.
 _STEPS = 64
+_MOST_ROUNDS = 30
 _MEETING = 300  # The weight of missing the far end, in chords or radians, beside that of bends.
 _ARRIVING = 0.7  # The weight of leaving an end with another curvature than it was reached with.
 _EVENNESS = 0.25  # The weight of changing the curvature on the way.
@@ -62,22 +61,31 @@ def bridge(one: End, other: End) -> Bridge:
     def steps(values: Numbers) -> Points:
         return np.asarray(values[0] / _STEPS * np.exp(1j * (start + turns @ values[1:])))
 
-    def misses(values: Numbers) -> Numbers:
-        length, bends, gap = values[0], values[1:], steps(values).sum() - 1
-        meeting = [gap.real, gap.imag, start + shares.sum(axis=0) @ bends - arrival]
-        arriving = bends[[0, -1]] - length * wanted
-        terms = _MEETING * np.array(meeting), _ARRIVING * arriving, _EVENNESS * np.diff(bends)
-        return np.concatenate(terms)
-
+    # All misses but the gap at the far end are linear in the length and the bends.
+    linear = np.zeros((_PIECES + 3, _PIECES + 2))
+    linear[0, 1:] = _MEETING * shares.sum(axis=0)
+    linear[1:3, 0], linear[1, 1], linear[2, -1] = -_ARRIVING * wanted, _ARRIVING, _ARRIVING
+    linear[3:, 1:] = _EVENNESS * np.diff(np.eye(len(knots)), axis=0)
     turn = arrival - start
-    circle = [1 / max(np.sinc(turn / (2 * np.pi)), 0.2), *[turn] * len(knots)]
-    best = least_squares(misses, circle, method="lm", max_nfev=120)
-    points = one.point + chord * np.concatenate([[0], steps(best.x).cumsum()])
-    return Bridge(points, best.x[1:], float(np.sqrt(2 * best.cost)))
+    values = np.array([1 / max(np.sinc(turn / (2 * np.pi)), 0.2), *[turn] * len(knots)])
+    for _ in range(_MOST_ROUNDS):  # Of Gauss and Newton, from a circle.
+        way = steps(values)
+        gap = _MEETING * (way.sum() - 1)
+        slopes = _MEETING * np.array([way.sum() / values[0], *(1j * way @ turns)])
+        misses = np.array([gap.real, gap.imag, *linear @ values])
+        misses[2] -= _MEETING * turn
+        change = np.linalg.lstsq(np.vstack([slopes.real, slopes.imag, linear]), misses)[0]
+        if (size := np.abs(change).max()) < 1e-5:
+            break
+        values -= change / max(size, 1)
+    points = one.point + chord * np.concatenate([[0], way.cumsum()])
+    return Bridge(points, values[1:], float(np.linalg.norm(misses)))
 
 
 def rounded(points: Points) -> Points:
     """A smooth curve through the points of a drawn line, which keeps its corners."""
+    from scipy.interpolate import CubicSpline  # It loads slowly, and few repairs have guides.
+
     points = points[np.diff(points, prepend=np.inf) != 0]
     strokes = np.diff(points)
     corners = np.flatnonzero(np.abs(np.angle(strokes[1:] / strokes[:-1])) > _CORNER) + 1

@@ -1,7 +1,7 @@
 """Straight edges and gradients that run into a hole, and planes that make a fill follow them."""
 
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -28,9 +28,7 @@ def straight_edges(filled: Floats, missing: Mask, to_frame: bool = True) -> list
     # Where the detector breaks a ragged edge is a matter of chance, so it tries several scales.
     found = (cv2.createLineSegmentDetector(scale=scale).detect(levels)[0] for scale in _SCALES)
     segments = [each.reshape(-1, 2, 2) + 0.5 for each in found if each is not None]
-    for segment in (each for part in segments for each in part):
-        if np.linalg.norm(segment[1] - segment[0]) < _SHORTEST:
-            continue
+    for segment in (each for part in segments for each in part[_may_enter(part, away)]):
         points = _along(*segment)
         clear = np.flatnonzero(_at(away, points) > 2)
         # An edge may graze the hole, or have been carried across it by the smooth fill.
@@ -42,10 +40,12 @@ def straight_edges(filled: Floats, missing: Mask, to_frame: bool = True) -> list
                         arms.append((arm, sense))
     arms = sorted(arms, key=lambda arm: -np.linalg.norm(arm[0][1] - arm[0][0]))[: 5 * _MOST_EDGES]
     lines = []
-    for (one, sense), (other, other_sense) in combinations(arms, 2):
+    headings = np.array([_heading(arm) for arm, _ in arms]).reshape(-1, 2)
+    for first, second in np.argwhere(np.triu(headings @ headings.T < -0.99)):
+        (one, sense), (other, other_sense) = arms[first], arms[second]
         whole = np.array([one[0], other[0]])
-        gap = float((other[1] - one[1]) @ _heading(one))
-        if sense != other_sense and gap > 0 and _heading(one) @ _heading(other) < -0.99:
+        gap = float((other[1] - one[1]) @ headings[first])
+        if sense != other_sense and gap > 0:
             bow = np.abs((np.array([one[1], other[1]]) - one[0]) @ _normal(whole)).max()
             if bow < 2 + 0.01 * gap:
                 # Coarse patches need a long stretch to be copied from.
@@ -104,6 +104,13 @@ def guide_planes(lines: Sequence[Line], shape: tuple[int, ...]) -> Planes:
                 np.copyto(nearest, distance, where=closer)
     planes = [np.tanh(side / 2) * np.exp(-nearest / 10), np.exp(-nearest / 5)]
     return np.asarray(_PULL * np.stack(planes), np.float32)
+
+
+def _may_enter(segments: np.ndarray, away: Floats) -> Mask:
+    """Which of N×2×2 segments are long enough, and may come near enough to the hole."""
+    lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
+    is_near = _at(away, segments.mean(axis=1)) <= lengths / 2 + _NEAR + 3
+    return np.asarray((lengths >= _SHORTEST) & is_near)
 
 
 def _along(start: Numbers, end: Numbers) -> Line:

@@ -8,7 +8,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from unscratch.arrays import Box, Mask, Pixels, Planes
+from unscratch.arrays import Box, Floats, Mask, Pixels, Planes
 from unscratch.document.fill import Fill, Patch, Picture
 from unscratch.document.search import Search
 from unscratch.document.selection import TILE, Selection, tile_box
@@ -34,6 +34,7 @@ from unscratch.pipeline.finding import find_in_detail
 _BLOCK = 8
 _SENSITIVITY = 0.55  # A little bolder than the default, since a doubtful source is easily spared.
 _MOST_SEARCHED = 2_000_000  # Pixels. A larger crop is searched for damage at a reduction.
+_GRAIN_REACH = 48  # Pixels around a hole from which its grain is borrowed.
 _MOST_PIXELS = 16_000_000
 _LEAST_SOURCES = 0.05  # Of a hole's area.
 _OVERVIEW_SIDE = 512  # Pixels, at which the print's margins are looked for.
@@ -66,7 +67,7 @@ class HoleFiller:
         options: auto.Options,
         grain: float,
         surroundings: Surroundings,
-        threads: int | None,
+        threads: int,
         cancel: threading.Event | None,
     ) -> None:
         self.fill = Fill(Selection(mask.shape))
@@ -101,15 +102,24 @@ class HoleFiller:
             if not part.any() or unknown.all():
                 continue
             share = np.count_nonzero(part) / hole.area
-            for image, progress, _ in self._solved(hole, box, planes * ~unknown, unknown, allowed):
+            iterates = self._solved(hole, box, planes * ~unknown, unknown, part, allowed)
+            for image, progress, _ in iterates:
                 patch = Patch(box, part, space.values(image[:, part]), region=region)
                 yield patch, done + share * progress
             if self._grain:
-                grain = missing_grain(image, image[0], unknown, space.rounding, box[:2])
-                image = image + np.float32(self._grain) * grain
-                patch = Patch(box, part, space.values(image[:, part]), region=region)
+                grain = self._grain_for(image, part, unknown, space.rounding, box)
+                patch = Patch(box, part, space.values(image[:, part] + grain), region=region)
                 yield patch, done + share
             self.fill, done = self.fill.with_patches([patch]), done + share
+
+    def _grain_for(
+        self, image: Planes, part: Mask, unknown: Mask, floor: float, box: Box
+    ) -> Floats:
+        """C×N, for the pixels of `part`."""
+        near = Box.around(part).grown(_GRAIN_REACH, part.shape).slices
+        planes = np.ascontiguousarray(image[:, *near])
+        grain = missing_grain(planes, planes[0], unknown[near], floor, box[:2])
+        return np.asarray(np.float32(self._grain) * grain[:, part[near]])
 
     def _context(self, hole: Selection) -> Box:
         shape, bounds = hole.shape, hole.bounds
@@ -143,14 +153,29 @@ class HoleFiller:
         ]
 
     def _solved(
-        self, hole: Selection, box: Box, observed: Planes, missing: Mask, allowed: Mask | None
+        self,
+        hole: Selection,
+        box: Box,
+        observed: Planes,
+        missing: Mask,
+        wanted: Mask,
+        allowed: Mask | None,
     ) -> Iterator[Iterate]:
         run = max(min(hole.bounds.shape), 24)
         drawn = (np.array(guide) - (box.left, box.top) for guide in self._steering.guides if guide)
         lines = (line_of(rounded(points_of(line))) for line in drawn)
         guides = [_lengthened(line, run) for line in lines if len(line) > 1]
         variation = self._steering.variation % 2**31
-        return auto.fill_wide(observed, missing, self._options, allowed, guides, variation)
+        return auto.fill_wide(
+            observed,
+            missing,
+            self._options,
+            allowed,
+            guides,
+            variation,
+            wanted=wanted,
+            threads=self._threads,
+        )
 
     def _unmarked_damage(
         self, box: Box, planes: Planes, missing: Mask, space: WorkingSpace

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask
+from unscratch.detection.tiles import reduced
 from unscratch.document.components import Components
 from unscratch.document.fill import Fill, Picture
 from unscratch.document.manual import Stain
@@ -50,7 +51,7 @@ def find_stains(
         return Selection(shape)
     picture = Picture.of(photo, work.fills)
     shrink = max(max(shape) / stain_search.SIDE, 1)
-    small = _levels(picture, picture.box, shrink)[..., :3].clip(0, 1)
+    small = _overview(picture, shrink)
     if (toning := monochrome_toning(small)) is None:
         return Selection(shape)
     cells = stain_search.stains_in(small, toning, search.sensitivity).astype(np.float32)
@@ -153,6 +154,16 @@ def _levels(picture: Picture, box: Box, shrink: float) -> Floats:
         return np.nan_to_num(samples / np.float32(light.white), posinf=1)
 
     return _reduced(read, box, shrink)
+
+
+def _overview(picture: Picture, shrink: float) -> Floats:
+    """In levels from 0 to 1. Most of the way is gone by whole blocks, which is far quicker."""
+    box, light, by = picture.box, picture.light.for_repairs, int(shrink / 3)
+    if picture.fills or by < 2 or not light.is_perceptual or picture.original.dtype.kind != "u":
+        return _levels(picture, box, shrink)[..., :3].clip(0, 1)
+    blocks = reduced(picture.original, box, by)[..., :3] / np.float32(light.white)
+    size = [math.ceil(side / shrink) for side in box.shape[::-1]]
+    return np.asarray(cv2.resize(blocks, size, interpolation=cv2.INTER_AREA), np.float32).clip(0, 1)
 
 
 def _cells(area: Selection, box: Box, shrink: float) -> Mask:

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask, Planes
-from unscratch.detection.features import HALO, LEVELS, subtraction_input
+from unscratch.detection.features import HALO, LEVELS, brightness_of, subtraction_input
 from unscratch.detection.tiles import factors, reduced
 from unscratch.detection.visible import Visible
 from unscratch.document.fill import Fill, Patch, Picture
@@ -27,6 +27,7 @@ _BAND = 64  # Reduced rows that are made at once, so that no mask of the whole s
 _LEAST_HALO = 2.0  # Grey levels. Outside the mask, a smaller correction is not made.
 _COLOUR_SPREAD, _TINTING = 2.5, 7.0  # In pixels, and in grey levels of correction.
 _SMOOTHING, _LEAST_SMOOTHED = 16, 40  # In grey levels, and in pixels.
+_GRAIN_REACH = 24  # Pixels around a mark from which its grain is borrowed.
 _OPAQUE_LOGIT = -3.0  # Inpainting continues edges, so it is the better choice when in doubt.
 # Where the network expects to be off by fewer grey levels than this, inpainting gains nothing.
 _GOOD_ENOUGH = 4.0
@@ -96,7 +97,7 @@ class _Subtraction:
         rgb, marked = visible.read(seen.relative_to(seen), factor), marks.crop(context)
         correction, opaque = self._predicted(rgb, marked)
         if self.grain and factor == 1:
-            correction += self.grain * _lost_grain(rgb, correction, opaque > 0, seen)
+            _add_lost_grain(rgb, correction, opaque > 0, seen, self.grain)
         changed = _with_halos(marked, correction)
         changed &= at_pixels(plan.owner, context) == region.number
         if factor > 1:
@@ -135,13 +136,17 @@ def _with_colour_restored(rgb: Floats, correction: Planes, mask: Mask) -> Floats
     return np.ascontiguousarray(correction.transpose(1, 2, 0))
 
 
-def _lost_grain(rgb: Floats, correction: Floats, inpainted: Mask, box: Box) -> Floats:
+def _add_lost_grain(
+    rgb: Floats, correction: Floats, inpainted: Mask, box: Box, amount: float
+) -> None:
     """A strong correction smooths the grain away with the mark."""
-    smoothed = dilated(np.abs(correction.mean(axis=2)) > _SMOOTHING, 1)
-    if np.count_nonzero(smoothed & ~inpainted) < _LEAST_SMOOTHED:
-        return np.zeros_like(correction)
-    planes = np.ascontiguousarray((rgb + correction).transpose(2, 0, 1))
-    return missing_grain(planes, planes.mean(axis=0), smoothed, 0.32, box[:2]).transpose(1, 2, 0)
+    smoothed = dilated(np.abs(brightness_of(correction)) > _SMOOTHING, 1)
+    if np.count_nonzero(kept := smoothed & ~inpainted) >= _LEAST_SMOOTHED:
+        near = Box.around(kept).grown(_GRAIN_REACH, kept.shape).slices
+        corrected = rgb[near] + correction[near]
+        planes = np.ascontiguousarray(corrected.transpose(2, 0, 1))
+        grain = missing_grain(planes, brightness_of(corrected), smoothed[near], 0.32, box[:2])
+        correction[near] += np.float32(amount) * grain.transpose(1, 2, 0)
 
 
 def _wide_part(found: Selection, factor: int) -> Selection:
@@ -156,7 +161,7 @@ def _wide_part(found: Selection, factor: int) -> Selection:
 
 def _with_halos(marks: Mask, correction: Floats) -> Mask:
     """The marks, and whatever beside them has a correction that would show."""
-    is_visible = cv2.blur(np.abs(correction), (3, 3)).mean(axis=2) > _LEAST_HALO
+    is_visible = cv2.blur(brightness_of(np.abs(correction)), (3, 3)) > _LEAST_HALO
     count, pieces = cv2.connectedComponents(
         (marks | (is_visible & dilated(marks, HALO))).view(np.uint8)
     )

@@ -12,7 +12,7 @@ from unscratch.synthetic import masks
 
 SIDE = 192
 # The flowers are left out: they are small JPEGs, whose artefacts would be learnt as texture.
-_SHARES = {"scenes": 0.52, "portraits": 0.08, "wallpapers": 0.4}
+_SHARES = {"scenes": 0.45, "portraits": 0.07, "wallpapers": 0.28, "streets": 0.2}
 _LONGEST_SIDE = 850
 _ZOOMS = (0.45, 0.35, 0.08, 0.12)
 
@@ -20,7 +20,7 @@ _ZOOMS = (0.45, 0.35, 0.08, 0.12)
 class Sheets:
     def __init__(self, folder: Path) -> None:
         self._photos = [photos.load(folder, group, False, _LONGEST_SIDE) for group in _SHARES]
-        self._masks = [_mask(np.random.default_rng(seed)) for seed in range(400)]
+        self._masks = [_mask(np.random.default_rng(seed)) for seed in range(1000)]
 
     def draw(self, rng: np.random.Generator) -> tuple[Planes, Mask]:
         group = self._photos[rng.choice(len(_SHARES), p=list(_SHARES.values()))]
@@ -61,6 +61,7 @@ def _mask(rng: np.random.Generator) -> Mask:
         return masks.random_pixels(shape, rng.uniform(0.05, 0.85), seed)
     if kind < 0.13:
         return masks.text(shape, rng.uniform(0.1, 0.25), int(rng.integers(12, 48)), seed)
-    widths = (1, 3) if kind < 0.22 else (2, 9) if kind < 0.86 else (7, 22)
+    widths = (1, 3) if kind < 0.22 else (2, 9) if kind < 0.8 else (6, 14)
+    widths = (7, 22) if kind > 0.92 else widths
     lines = masks.scratches(shape, rng.uniform(0.1, 0.25), widths, seed)
     return lines | masks.blots(shape, 0.025, (2, 2 * widths[1]), seed + 1)

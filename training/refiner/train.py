@@ -46,7 +46,7 @@ class Examples:
         return [torch.from_numpy(np.concatenate(each)) for each in zip(*parts, strict=True)]
 
     def _restock(self, step: int) -> None:
-        if self._kriged is not None and step % 3:  # Kriging costs more than a step does.
+        if self._kriged is not None and step % 2:  # Kriging costs as much as a step does.
             return
         clean, missing = self._sheets.draw(self._rng)
         estimate = smooth_fill(clean * ~missing, missing)
@@ -79,7 +79,7 @@ def main() -> None:
         load_exported(network, arguments.after, torch.zeros(1, FEATURES, 8, 8))
     elif is_second:
         load_average(network, arguments.after)
-    rate = 5e-4 if is_second else 1.7e-3
+    rate = 8e-4 if is_second else 1.7e-3
     learner = Learner(network, lambda _: rate, arguments.checkpoint, arguments.steps)
     examples = Examples(arguments.photos, learner.step + 10**6 * is_second, kriged=is_second)
     for step in range(learner.step, arguments.steps):
