@@ -1,4 +1,4 @@
-"""Takes out the relief beside creases, or adds its strongest part to their mask."""
+"""Adds the groove beside a crease to its mask, and reads pictures at the size that creases need."""
 
 import math
 from collections.abc import Sequence
@@ -8,16 +8,15 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask
+from unscratch.detection.features import brightness_of
 from unscratch.detection.tiles import enlarged, factors, reduced
 from unscratch.detection.visible import Visible
-from unscratch.document.fill import Fill, Patch, Picture
+from unscratch.document.fill import Picture
 from unscratch.document.selection import TILE, Selection
 from unscratch.operators.morphology import dilated
 from unscratch.operators.relief import SCALES, Scale, relief, unit_of
 
-_LEAST_CORRECTION = 1.5  # Grey levels. Less cannot be seen, and those pixels stay as they are.
 _GROOVE_LEVELS = 5  # Grey levels of relief from which a pixel is better inpainted than left.
-_GROOVE_SIGNIFICANCE = 1.0  # Inpainting loses the picture, so it takes more proof than subtracting.
 _BAND = 64  # Reduced rows that are read at once, so that a large scan is never copied whole.
 
 
@@ -43,33 +42,12 @@ class _Relief(NamedTuple):
         ]
 
 
-def flattened(picture: Picture, damage: Selection, spared: Selection) -> Fill:
-    """The picture beside the creases among the `damage`, without their light and shade."""
-    visible, patches = Visible.of(picture.original, picture.light), []
-    found = _relief(picture, damage, visible, SCALES) if visible.is_reversible else None
-    if found is None:
-        return Fill(Selection(damage.shape))
-    for box in found.tiles(_LEAST_CORRECTION):
-        levels, part = found.over(box), visible.on(picture.crop(box))
-        changed = (np.abs(levels) > _LEAST_CORRECTION) & ~spared.crop(box)
-        rgb = part.read(box.relative_to(box))[changed]
-        # Shade dims all colours by the same share, and sheen adds the same to each.
-        level = levels[changed, None]
-        grey = rgb.mean(axis=1, keepdims=True) + 20
-        corrected = rgb - level * np.where(level < 0, (rgb + 20) / grey, 1)
-        patches.append(Patch(box, changed, part.as_pixels(corrected, part.pixels[changed])))
-    return Fill(Selection(damage.shape)).with_patches(patches)
-
-
 def with_grooves(picture: Picture, damage: Selection, is_crease: bool = False) -> Selection:
     """The damage, and the grooves beside its long marks.
 
     If the user has said that it `is_crease`, the gloss of the wider bend is taken too.
     """
-    scales = [
-        each._replace(significance=max(each.significance, _GROOVE_SIGNIFICANCE))
-        for each in (SCALES if is_crease else SCALES[-1:])
-    ]
+    scales = SCALES if is_crease else SCALES[-1:]
     found = _relief(picture, damage, Visible.of(picture.original, picture.light), scales)
     if found is None:
         return damage
@@ -97,11 +75,26 @@ def _relief(
         return None
     reach = 2 * max(each.reach for each in scales) * unit * factor
     box = damage.bounds.grown(math.ceil(reach), damage.shape)
-    brightness, cores = [], []
-    for top in range(box.top, box.bottom, _BAND * factor):
-        band = box._replace(top=top, bottom=min(top + _BAND * factor, box.bottom))
-        whole = band.relative_to(band)
-        brightness.append(visible.on(picture.crop(band)).read(whole, factor).mean(axis=2))
-        cores.append(reduced(damage.crop(band).view(np.uint8), whole, factor)[..., 0] > 0.2)
-    marks = np.concatenate(cores)
-    return _Relief(box, factor, marks, relief(np.concatenate(brightness), marks, unit, scales))
+    marks = reduced_marks(damage, box, factor) > 0.2
+    brightness = brightness_of(reduced_picture(picture, visible, box, factor))
+    return _Relief(box, factor, marks, relief(brightness, marks, unit, scales))
+
+
+def reduced_picture(picture: Picture, visible: Visible, box: Box, factor: int) -> Floats:
+    """As `visible` reads it."""
+    bands = _bands(box, factor)
+    return np.concatenate(
+        [visible.on(picture.crop(b)).read(b.relative_to(b), factor) for b in bands]
+    )
+
+
+def reduced_marks(marks: Selection, box: Box, factor: int) -> Floats:
+    """The share of each block that they cover."""
+    bands = _bands(box, factor)
+    shares = [reduced(marks.crop(b).view(np.uint8), b.relative_to(b), factor) for b in bands]
+    return np.concatenate(shares)[..., 0]
+
+
+def _bands(box: Box, factor: int) -> list[Box]:
+    tops = range(box.top, box.bottom, _BAND * factor)
+    return [box._replace(top=top, bottom=min(top + _BAND * factor, box.bottom)) for top in tops]

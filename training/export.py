@@ -5,6 +5,7 @@
 
 import argparse
 from collections.abc import Mapping, Sequence
+from importlib import resources
 from pathlib import Path
 
 import torch
@@ -37,6 +38,10 @@ def export(
         opset_version=17,
         dynamo=False,
     )
+
+
+def installed_resources() -> Path:
+    return Path(str(resources.files("unscratch.resources") / "__init__.py")).resolve().parent
 
 
 def main() -> None:

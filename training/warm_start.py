@@ -43,6 +43,9 @@ def _convolutions(exported: Path) -> Iterator[tuple[str, list[Tensor]]]:
     graph = onnx.load(exported).graph
     arrays = {each.name: onnx.numpy_helper.to_array(each) for each in graph.initializer}
     for node in graph.node:
+        if node.op_type == "DequantizeLinear" and node.input[0] in arrays:
+            values, scales = (arrays[each] for each in node.input[:2])
+            arrays[node.output[0]] = (values.T * scales).T.astype("f4")
         if node.op_type == "Conv":
             # "/context/context.1/conv1/Conv" is the module "context.1.conv1".
             parts = node.name.split("/")[1:]

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from itertools import chain
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +28,7 @@ Result = TypeVar("Result")
 
 # Each thread holds a tile's worth of the network's layers.
 _MOST_THREADS = 4
-_OVERVIEW_SHARE, _TILES_SHARE = 0.15, 0.93
+_OVERVIEW_SHARE = 0.3
 # In pixels searched. A stroke must snap at once, so it goes without the overview.
 _LARGEST_STROKE = 400**2
 SMALLEST_PHOTO = 200**2  # Less is a detail, in which a speck would be taken for the subject.
@@ -138,31 +138,40 @@ def survey(
         return Survey.of(shape, Flags.joined([]), notes)
     frame = reduce(Box.union, (tile.context for tile in plan))
     cost = sum(tile.cost for tile in plan)
-    if shadows is None:
-        overview, lacks_model = None, False
-        if not is_detail and cost > (SMALLEST_PHOTO if rough is None else _LARGEST_STROKE):
-            try:
-                look = partial(Overview.of, visible, backbone.weights(cancel), workers)
-                (overview,) = run([look], 0, _OVERVIEW_SHARE)
-            except backbone.Unavailable as reason:
-                notes.append(WITHOUT_BACKBONE.format(reason))
-                lacks_model = not is_plain(visible)
-        searched = sum(tile.core.area for tile in plan if tile.factor == 1)
-        searches = [partial(search, visible, each, overview, searched) for each in plan]
-        parts = [*chain.from_iterable(run(searches, _OVERVIEW_SHARE, _TILES_SHARE))]
-        found = [_judged(parts, overview, shape, rough is not None, lacks_model)] if parts else []
-        if found and overview is not None and rough is None:
-            found = [completed(found[0], visible)]
-    else:
-        found = run([partial(shadows.search, tile) for tile in plan], 0, _TILES_SHARE)
-    # A long diagonal stroke has a large frame, and no transport scratch under it.
-    is_sparse = frame.area > 4 * cost
+    # A long diagonal stroke has a large frame, and no transport scratch under it. Around a hole,
+    # one so faint does no harm.
+    is_sparse = frame.area > 4 * cost or (is_detail and rough is None)
     sweeps = [
         partial(lines.find, visible, frame, factor, upright)
         for factor in ([] if is_sparse else tiles.factors(shape))
         for upright in (False, True)
     ]
-    flags = Flags.joined(found + run(sweeps, _TILES_SHARE, 1))
+    is_whole = not is_detail and cost > (SMALLEST_PHOTO if rough is None else _LARGEST_STROKE)
+
+    def look() -> Overview | backbone.Unavailable | None:
+        try:
+            return Overview.of(visible, backbone.weights(cancel), workers)
+        except backbone.Unavailable as reason:
+            return reason
+
+    # The overview keeps only one thread busy while it loads, so the sweeps run beside it.
+    first: list[Callable[[], Any]] = [look if is_whole and shadows is None else lambda: None]
+    overview, *swept = run([*first, *sweeps], 0, _OVERVIEW_SHARE)
+    if shadows is None:
+        lacks_model = False
+        if isinstance(overview, backbone.Unavailable):
+            notes.append(WITHOUT_BACKBONE.format(overview))
+            overview, lacks_model = None, not is_plain(visible)
+        searched = sum(tile.core.area for tile in plan if tile.factor == 1)
+        # Coarse tiles are searched whole, and so take longest.
+        searches = [partial(search, visible, each, overview, searched) for each in plan[::-1]]
+        parts = [*chain.from_iterable(run(searches, _OVERVIEW_SHARE, 1)[::-1])]
+        found = [_judged(parts, overview, shape, rough is not None, lacks_model)] if parts else []
+        if found and overview is not None and rough is None:
+            found = [completed(found[0], visible)]
+    else:
+        found = run([partial(shadows.search, tile) for tile in plan], _OVERVIEW_SHARE, 1)
+    flags = Flags.joined(found + swept)
     if rough is not None:
         flags = flags.only(rough[np.divmod(flags.places, shape[1])])
     return Survey.of(shape, flags, notes)

@@ -3,8 +3,10 @@
 import json
 import math
 import threading
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from unscratch.files.models import ModelFile
 from unscratch.files.models import Unavailable as Unavailable
@@ -21,11 +23,39 @@ MODEL = ModelFile(
     sha256="ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1",
     size=88_249_960,
 )
+PATCH, TRAINED_SIDE = 14, 37
+"""In pixels, and in patches."""
+POSITION_MATRICES = ("positions.down", "positions.across")
+SCALES = ".scales"
+"""After a quantised matrix's name, it names the size of a step in each column."""
+_LARGEST_STEP = 63  # With a bit more, the sums overflow on processors without VNNI.
 
 
-def weights(cancel: threading.Event | None = None) -> dict[str, "Floats"]:
-    """By name. They are read anew for each search, so that no memory stays taken."""
-    return _tensors(MODEL.path(cancel))
+def published_weights(cancel: threading.Event | None = None) -> dict[str, "Floats"]:
+    """By name, for training."""
+    return dict(_tensors(MODEL.path(cancel)))
+
+
+def weights(cancel: threading.Event | None = None) -> Mapping[str, Any]:
+    """As `overview.onnx` takes them. They are kept for the next search, and take 50 MB."""
+    return _quantised(MODEL.path(cancel))
+
+
+def is_quantised(name: str) -> bool:
+    """The layers that follow a normalisation. The others' inputs have too wide a range."""
+    return name.endswith(("query.weight", "key.weight", "value.weight", "fc1.weight"))
+
+
+def position_matrices(rows: int, columns: int) -> dict[str, "Floats"]:
+    """They resample the learnt positions, bicubically, to a grid of patches."""
+    import cv2
+    import numpy as np
+
+    down, across = (
+        cv2.resize(np.eye(TRAINED_SIDE, dtype="f4"), size, interpolation=cv2.INTER_CUBIC)
+        for size in ((TRAINED_SIDE, rows), (columns, TRAINED_SIDE))
+    )
+    return dict(zip(POSITION_MATRICES, (down.astype("f4"), across.astype("f4")), strict=True))
 
 
 def located() -> Path | None:
@@ -36,14 +66,30 @@ def fetch_for_workers() -> None:
     MODEL.fetch_for_workers()
 
 
-def _tensors(path: Path) -> dict[str, "Floats"]:
+@lru_cache(maxsize=1)
+def _quantised(path: Path) -> dict[str, Any]:
+    import cv2
+    import numpy as np
+
+    tensors: dict[str, Any] = {}
+    for name, values in _tensors(path):
+        if is_quantised(name):
+            scales = np.maximum(values.max(axis=1), -values.min(axis=1)) / _LARGEST_STEP + 1e-12
+            values /= scales[:, None]
+            steps = np.rint(values, out=values).astype(np.int8)
+            tensors[name], tensors[name + SCALES] = cv2.transpose(steps), scales
+        else:
+            tensors[name] = values
+    return tensors
+
+
+def _tensors(path: Path) -> Iterator[tuple[str, "Floats"]]:
     """Of a safetensors file in float32: the length of a JSON index, the index, and the values.
 
     The format's own library panics when memory runs out, where NumPy raises `MemoryError`.
     """
     import numpy as np
 
-    tensors = {}
     with path.open("rb") as file:
         index = json.loads(file.read(int.from_bytes(file.read(8), "little")))
         start = file.tell()
@@ -51,8 +97,7 @@ def _tensors(path: Path) -> dict[str, "Floats"]:
             if _is_used(name):
                 file.seek(start + entry["data_offsets"][0])
                 values = np.fromfile(file, "<f4", math.prod(entry["shape"]))
-                tensors[name] = values.reshape(entry["shape"])
-    return tensors
+                yield name, values.reshape(entry["shape"])
 
 
 def _is_used(name: str) -> bool:

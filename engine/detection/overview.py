@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats
+from unscratch.detection.backbone import PATCH, position_matrices
 from unscratch.detection.features import (
     Bytes,
     as_bytes,
@@ -41,8 +42,10 @@ class Overview(NamedTuple):
         rgb = _reduced(visible)
         if _structure(rgb) < _LEAST_STRUCTURE:
             return None
+        pixels = backbone_input(rgb)
+        matrices = position_matrices(*(side // PATCH for side in pixels.shape[1:]))
         logits, tokens = shipped("overview.onnx", threads).outputs(
-            weights, planes=network_input(rgb), pixels=backbone_input(rgb)
+            {**weights, **matrices}, planes=network_input(rgb), pixels=pixels
         )
         return cls(logits[0], np.ascontiguousarray(tokens[-TOKEN_CHANNELS:].transpose(1, 2, 0)))
 

@@ -114,7 +114,7 @@ def _measured(seen: Scored, coarse: Floats, numbers: Indices, count: int) -> Fin
     maps = logits, np.array(seen.rgb), grey, np.array(seen.residuals, order="C")
     inner = np.empty((count, 2, len(CHANNELS)), np.float32)
     _add_channels(numbers, *maps, inner)
-    outer = inner.copy()  # Inside a wide mark, there are no surroundings.
+    outer = inner[:, :1].repeat(2, axis=1)  # Inside a wide mark, there are no surroundings.
     nearest = cv2.dilate(numbers.astype(np.float32), _SURROUND).astype(np.int32)
     _add_channels(nearest * ~dilated(candidates, 1), *maps, outer)
 

@@ -9,14 +9,13 @@ from weakref import WeakKeyDictionary
 
 import cv2
 import numpy as np
-from scipy.spatial import KDTree
 
 from unscratch.arrays import Box, Numbers
 from unscratch.detection.tiles import factors
 from unscratch.document.branches import Indices, branches, connected, members
 from unscratch.document.search import Search
 from unscratch.document.selection import Selection
-from unscratch.operators.relief import reach_of, unit_of
+from unscratch.operators import ghosts
 
 _HALO = 7  # A halo reaches no further than this past its mask, at the size that it works at.
 _OUTLINE_CELLS = 400
@@ -108,11 +107,15 @@ def with_halo(own: Selection, mask: Selection, among: Selection | None = None) -
     """
     factor = factors(mask.shape)[-1]  # A wide mark is also subtracted at this reduction.
     reach = _HALO * (factor if own.area >= (3 * factor) ** 2 else 1)
-    if own and among is not None:  # A crease's relief was taken out further away.
-        reach = max(reach, reach_of(max(own.bounds.shape), unit_of(mask.shape)))
+    unit = ghosts.reduction(mask.shape)
+    # A long mark's ghost was taken out further away. With its halo, it is longer than it was found.
+    if own and among is not None and np.hypot(*own.bounds.shape) > ghosts.SHORTEST * unit / 2:
+        reach = max(reach, (ghosts.REACH + 5) * unit)
     near = own.grown(reach) if among is None else own.grown(reach) & among
     if not (others := (mask & near.grown(reach)) - own):
         return own | near
+    from scipy.spatial import KDTree  # It loads slowly, and the commands never need it.
+
     rows, columns = (near - mask).places()
     points = np.column_stack([rows, columns])
     to_own, to_others = (

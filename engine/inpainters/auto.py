@@ -3,9 +3,9 @@
 Holes too wide for those go to `exemplar`. docs/auto.md explains the choices.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -23,6 +23,7 @@ from unscratch.operators.ribbons import with_ribbon
 from unscratch.operators.smooth_fill import smooth_fill
 from unscratch.operators.structure import Line, gradient, straight_edges
 from unscratch.options import option
+from unscratch.threads import in_parallel
 
 # Patches matched at one scale, for each of the effort's rounds. A wide hole's finest scales need
 # few rounds, since the coarser ones have laid it out.
@@ -117,18 +118,11 @@ def fill_wide(
     Unless it is told where to copy from, it copies nothing that occurs only once or twice.
     """
     filled = smooth_fill(observed[:1], missing)[0]
-    rare = rare_parts(filled, missing) if allowed is None else None
-    if guides:
-        curves = [line for line in guides if is_curved(line, missing)]
-        guides = [line for line in guides if not is_curved(line, missing)]
-    else:
-        curves = curved_outlines(filled, missing)
-        # An edge that seems to run on to the frame is more likely one end of such an outline.
-        guides = [
-            line
-            for line in straight_edges(filled, missing, to_frame=not curves)
-            if all(are_apart(line, curve, missing) for curve in curves)
-        ]
+    studies: list[Callable[[], Any]] = [
+        lambda: rare_parts(filled, missing) if allowed is None else None,
+        lambda: _sorted_guides(guides, missing) if guides else _found_guides(filled, missing),
+    ]
+    rare, (guides, curves) = in_parallel(studies, threads, None)
     ramp = None if guides or curves else gradient(observed, missing, allowed)
     for curve in curves:
         observed, missing = with_ribbon(observed, missing, curve)
@@ -171,6 +165,20 @@ def fill_wide(
         yield Iterate(
             image if ramp is None else np.where(missing, image + ramp, observed), progress
         )
+
+
+def _sorted_guides(guides: Sequence[Line], missing: Mask) -> tuple[list[Line], list[Line]]:
+    """The straight ones, and the curved."""
+    straight = [line for line in guides if not is_curved(line, missing)]
+    return straight, [line for line in guides if is_curved(line, missing)]
+
+
+def _found_guides(filled: Floats, missing: Mask) -> tuple[list[Line], list[Line]]:
+    """Straight edges, and curved outlines."""
+    curves = curved_outlines(filled, missing)
+    # An edge that seems to run on to the frame is more likely one end of such an outline.
+    edges = straight_edges(filled, missing, to_frame=not curves)
+    return [line for line in edges if all(are_apart(line, c, missing) for c in curves)], curves
 
 
 def _shading(observed: Planes, missing: Mask) -> Planes:

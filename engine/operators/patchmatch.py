@@ -34,7 +34,7 @@ def improve(
     """One sweep, in the order of `targets`, of propagation and random search within ±radius.
 
     `nnf`, the nearest-neighbour field, holds each target's source, and -1 elsewhere. Gives the
-    targets' distances. It consults only its own span of `nnf`, so others may sweep theirs meanwhile.
+    targets' distances. It consults only its own span of `nnf`, so spans can be swept at once.
     """
     height, width, _ = picture.shape
     distances = np.empty(len(targets), np.float32)

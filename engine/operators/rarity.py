@@ -82,10 +82,10 @@ def _look_alikes(plane: Floats, rows: np.ndarray, columns: np.ndarray) -> np.nda
     """How many of the other spots resemble each."""
     side = 2 * _RADIUS + 1
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(plane, _RADIUS, "edge"), (side, side))
-    patches = windows[rows, columns].reshape(len(rows), -1).astype(float)
+    patches = windows[rows, columns].reshape(len(rows), -1)
     patches -= patches.mean(axis=1, keepdims=True)
     products = patches @ patches.T
     energies = products.diagonal()
-    is_alike = energies[:, None] + energies - 2 * products < _ALIKE * energies[:, None]
-    places = columns + 1j * rows
-    return np.asarray((is_alike & (np.abs(places[:, None] - places) > _RADIUS)).sum(axis=1))
+    one, other = np.nonzero(2 * products - energies > (1 - _ALIKE) * energies[:, None])
+    is_apart = np.hypot(rows[one] - rows[other], columns[one] - columns[other]) > _RADIUS
+    return np.bincount(one[is_apart], minlength=len(rows))

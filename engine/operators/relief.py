@@ -37,11 +37,9 @@ class Scale(NamedTuple):
     """The shortest crease that is given one."""
     smoothing: float
     """It does not follow wiggles of the core that are shorter than this."""
-    significance: float
-    """How many times the picture's own variation it must reach to count; at twice that, in full."""
 
 
-SCALES = (Scale(24, 61, 130, 8, 0.8), Scale(7, 31, 50, 2, 0.45))
+SCALES = (Scale(24, 61, 130, 8), Scale(7, 31, 50, 2))
 """The wide bend of the paper, and then the groove beside the core. They were chosen among a dozen
 settings, by how near they bring real creased prints to a retoucher's result."""
 
@@ -49,12 +47,6 @@ settings, by how near they bring real creased prints to a retoucher's result."""
 def unit_of(shape: tuple[int, ...]) -> float:
     """In the pixels of a picture of that shape."""
     return max(math.sqrt(shape[0] * shape[1]) / _UNITS_TO_A_SIDE, 1)
-
-
-def reach_of(length: int, unit: float) -> int:
-    """How many pixels the relief of a mark of that length may extend beyond it."""
-    reaches = (each.reach for each in SCALES if length >= each.shortest * unit / 2)
-    return math.ceil(max((unit * (each + _FLANK) for each in reaches), default=0))
 
 
 def relief(
@@ -109,7 +101,7 @@ def _cross_section(
     usual *= usual**2 / (usual**2 + error**2 + 1e-6)
     usual *= np.minimum(1, np.linspace(3, 0, usual.shape[2]))
     section = -np.cumsum(usual[..., ::-1], axis=2)[..., ::-1]
-    section *= _trust(strips, section, window, scale.significance)[..., None]
+    section *= _trust(strips, section, window)[..., None]
 
     count = places.shape[1]
     full = np.stack(
@@ -119,11 +111,11 @@ def _cross_section(
     return np.asarray(full * (from_ends / (_FADE * unit)).clip(0, 1)[:, None], np.float32)
 
 
-def _trust(strips: Floats, section: Floats, window: int, significance: float) -> Floats:
+def _trust(strips: Floats, section: Floats, window: int) -> Floats:
     """Sides × along, from 0 to 1: how far a cross-section is the crease's and not the picture's."""
     left = strips[..., :-1] - strips[..., -_FLANK:].mean(axis=2, keepdims=True) - section
     variation = ndimage.uniform_filter1d(np.abs(left).mean(axis=2), window, axis=1) + _SHADING
-    stands_out = (np.abs(section).mean(axis=2) / (variation * significance) - 1).clip(0, 1)
+    stands_out = (np.abs(section).mean(axis=2) / variation - 1).clip(0, 1)
     # An edge of the picture that runs beside the crease would be moved onto it. That shows as
     # two sides that met before, and no longer do.
     gap = ndimage.median_filter(np.subtract(*strips[..., :2].mean(axis=2)), window)

@@ -3,7 +3,6 @@
 import cv2
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, map_coordinates
-from scipy.spatial import KDTree
 
 from unscratch.arrays import Floats, Mask, Planes
 from unscratch.operators.spirals import Points, evenly_spaced, normals_of, points_of
@@ -37,6 +36,8 @@ def with_ribbon(observed: Planes, missing: Mask, line: Line) -> tuple[Planes, Ma
     near = np.zeros(missing.shape, np.uint8)
     cv2.polylines(near, [line.astype(np.int32)], False, 1, 2 * reach + 3)
     rows, columns = np.nonzero(near.view(bool) & missing)
+    from scipy.spatial import KDTree  # It loads slowly, and few holes have an outline.
+
     tree = KDTree(np.column_stack([points.real, points.imag]))
     nearest = tree.query(np.column_stack([columns, rows]))[1]
     local = (columns + 1j * rows - points[nearest]) / normals[nearest]

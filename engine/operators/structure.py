@@ -6,7 +6,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from unscratch.arrays import Floats, Mask, Numbers, Planes
+from unscratch.arrays import Box, Floats, Mask, Numbers, Planes
 from unscratch.operators.morphology import depth
 
 Line = Numbers
@@ -18,6 +18,7 @@ _NEAR = 10  # How far short of the hole an edge may stop.
 _LEAST_CONTRAST = 10
 _APART = 8  # Edges closer than this share one guide.
 _MOST_EDGES = 12
+_FADED = 64  # How far from a line its planes have faded to nothing.
 _PULL = 110  # What a guide counts for, beside colours that run to 255.
 
 
@@ -90,18 +91,20 @@ def guide_planes(lines: Sequence[Line], shape: tuple[int, ...]) -> Planes:
     Matched beside the colours, they make patches on a line come from that line (after Sun and
     others, 2005).
     """
-    y, x = np.mgrid[: shape[0], : shape[1]].astype(np.float32) + 0.5
     nearest, side = np.full(shape, np.inf, np.float32), np.zeros(shape, np.float32)
     for line in lines:
         for start, end in pairwise(line.tolist()):
             right, down = end[0] - start[0], end[1] - start[1]
-            if length := float(np.hypot(right, down)):
+            (left, top), (far, low) = np.sort([start, end], axis=0).astype(int).tolist()
+            box = Box(top, left, low, far).grown(_FADED, shape)
+            if (length := float(np.hypot(right, down))) and min(box.shape) > 0:
+                y, x = (each.astype(np.float32) + 0.5 for each in np.ogrid[box.slices])
                 across, below = x - start[0], y - start[1]
                 share = ((across * right + below * down) / length**2).clip(0, 1)
-                distance = np.hypot(across - share * right, below - share * down)
-                closer = distance < nearest
-                np.copyto(side, (across * down - below * right) / length, where=closer)
-                np.copyto(nearest, distance, where=closer)
+                distance = np.sqrt((across - share * right) ** 2 + (below - share * down) ** 2)
+                closer = distance < nearest[box.slices]
+                np.copyto(side[box.slices], (across * down - below * right) / length, where=closer)
+                np.copyto(nearest[box.slices], distance, where=closer)
     planes = [np.tanh(side / 2) * np.exp(-nearest / 10), np.exp(-nearest / 5)]
     return np.asarray(_PULL * np.stack(planes), np.float32)
 

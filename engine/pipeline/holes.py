@@ -75,16 +75,13 @@ class HoleFiller:
         self._threads, self._cancel = threads, cancel
         self._steering, self._search = surroundings.steering or Steering(), surroundings.search
         self._damage = mask | surroundings.marked if surroundings.marked else mask
-        self._known_sample = _sample_without(picture.original, mask)
-        small = self._overview = overview(self._known_sample, _OVERVIEW_SIDE)
-        self._margins = Margins.of(small)
-        # Without a straight edge, plain white or black is more likely a backdrop.
-        self._lid = dilated(bare_lid(small) & any(map(any, self._margins)), 2)
+        self._mask = mask
 
     def iterates(self, hole: Selection) -> Iterator[tuple[Patch, float]]:
         """Each with the share of the hole that is done. A hole across a margin has two regions."""
         if not (hole := hole - self.fill.where):
             return
+        yield from self._smooth_preview(hole)
         box = self._context(hole)
         crop = np.atleast_3d(self._picture.under(self.fill).crop(box))
         wanted, missing = hole.crop(box), (self._damage - self.fill.where).crop(box)
@@ -111,6 +108,16 @@ class HoleFiller:
                 patch = Patch(box, part, space.values(image[:, part] + grain), region=region)
                 yield patch, done + share
             self.fill, done = self.fill.with_patches([patch]), done + share
+
+    def _smooth_preview(self, hole: Selection) -> Iterator[tuple[Patch, float]]:
+        """Something to look at while the surroundings are studied."""
+        box = hole.bounds.grown(_BLOCK, hole.shape)
+        crop = np.atleast_3d(self._picture.under(self.fill).crop(box))
+        wanted, missing = hole.crop(box), (self._damage - self.fill.where).crop(box)
+        if not missing.all():
+            space = WorkingSpace.around(crop, missing, box, self._picture.light)
+            image = smooth_fill(space.planes(crop, missing), missing, steps=3)
+            yield Patch(box, wanted, space.values(image[:, wanted]), region=0), 0.0
 
     def _grain_for(
         self, image: Planes, part: Mask, unknown: Mask, floor: float, box: Box
@@ -207,6 +214,23 @@ class HoleFiller:
         pieces = cv2.connectedComponents((coloured & ~stained).view(np.uint8))[1]
         reaching = np.isin(pieces, np.unique(pieces[dilated(wanted, 3)])) & (pieces > 0)
         return np.asarray((coloured | stained) & ~reaching)
+
+    @cached_property
+    def _known_sample(self) -> Pixels:
+        return _sample_without(self._picture.original, self._mask)
+
+    @cached_property
+    def _overview(self) -> Floats:
+        return overview(self._known_sample, _OVERVIEW_SIDE)
+
+    @cached_property
+    def _margins(self) -> Margins:
+        return Margins.of(self._overview)
+
+    @cached_property
+    def _lid(self) -> Mask:
+        """Without a straight edge, plain white or black is more likely a backdrop."""
+        return dilated(bare_lid(self._overview) & any(map(any, self._margins)), 2)
 
     @cached_property
     def _toning(self) -> Toning | None:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 from unscratch.arrays import Pixels
 from unscratch.blind.api import blind_method_named, blind_steps
-from unscratch.creases import flattened
 from unscratch.document.fill import Fill, Picture
 from unscratch.document.inspection import with_halo
 from unscratch.document.manual import HEAL, STAIN, Source, Stain, is_manual
@@ -22,6 +21,7 @@ from unscratch.halo import with_soft_edge
 from unscratch.inpainters.registry import method_named
 from unscratch.pipeline.clone import cloned
 from unscratch.pipeline.finding import snapped
+from unscratch.pipeline.ghosts import without_ghosts
 from unscratch.pipeline.holes import Surroundings
 from unscratch.pipeline.inpainting import inpainting_steps
 from unscratch.pipeline.stain import unstained
@@ -149,10 +149,10 @@ class _Job:
             spared |= repair.mask - holes
         painted = holes
         found = repair.search.found & holes if repair.search else self._nothing
-        if found and not (everywhere or repair.steering):
-            fill = fill.under(flattened(picture.under(fill), found, spared))
-            seen = picture.under(fill)
-            corrected, opaque = subtract(seen, found, recipe, spared, self.threads, self.cancel)
+        found = self._nothing if everywhere or repair.steering else found
+        damaged = picture.under(standing := fill)
+        if found:
+            corrected, opaque = subtract(damaged, found, recipe, spared, self.threads, self.cancel)
             fill, painted = fill.under(corrected), holes - corrected.where
             holes = opaque | (holes - found)
         picture = picture.under(fill)
@@ -170,7 +170,13 @@ class _Job:
             previews=self._previews,
             cancel=self.cancel,
         )
-        return self._followed(steps, fill, holes & repair.mask)[0]
+        fill = self._followed(steps, fill, holes & repair.mask)[0]
+        changed = (fill.where - standing.where) | found
+        return fill.under(
+            without_ghosts(
+                damaged, damaged.under(fill), found, changed, spared, self.threads, self.cancel
+            )
+        )
 
     @property
     def _nothing(self) -> Selection:

@@ -8,7 +8,6 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask
-from unscratch.detection.tiles import reduced
 from unscratch.document.components import Components
 from unscratch.document.fill import Fill, Picture
 from unscratch.document.manual import Stain
@@ -51,7 +50,7 @@ def find_stains(
         return Selection(shape)
     picture = Picture.of(photo, work.fills)
     shrink = max(max(shape) / stain_search.SIDE, 1)
-    small = _overview(picture, shrink)
+    small = _levels(picture, picture.box, shrink)[..., :3].clip(0, 1)
     if (toning := monochrome_toning(small)) is None:
         return Selection(shape)
     cells = stain_search.stains_in(small, toning, search.sensitivity).astype(np.float32)
@@ -147,23 +146,13 @@ def _stain_by_detail(densities: Floats, stained: Mask, damaged: Mask) -> Floats:
 
 
 def _levels(picture: Picture, box: Box, shrink: float) -> Floats:
-    light = picture.light.for_repairs
+    light, is_float = picture.light.for_repairs, picture.original.dtype.kind == "f"
 
     def read(band: Box) -> Floats:
         samples = light.perceptual(picture.crop(band)).astype(np.float32)
-        return np.nan_to_num(samples / np.float32(light.white), posinf=1)
+        return np.nan_to_num(samples, posinf=light.white) if is_float else samples
 
-    return _reduced(read, box, shrink)
-
-
-def _overview(picture: Picture, shrink: float) -> Floats:
-    """In levels from 0 to 1. Most of the way is gone by whole blocks, which is far quicker."""
-    box, light, by = picture.box, picture.light.for_repairs, int(shrink / 3)
-    if picture.fills or by < 2 or not light.is_perceptual or picture.original.dtype.kind != "u":
-        return _levels(picture, box, shrink)[..., :3].clip(0, 1)
-    blocks = reduced(picture.original, box, by)[..., :3] / np.float32(light.white)
-    size = [math.ceil(side / shrink) for side in box.shape[::-1]]
-    return np.asarray(cv2.resize(blocks, size, interpolation=cv2.INTER_AREA), np.float32).clip(0, 1)
+    return _reduced(read, box, shrink) / np.float32(light.white)
 
 
 def _cells(area: Selection, box: Box, shrink: float) -> Mask:
@@ -177,9 +166,10 @@ def _reduced(read: Callable[[Box], Floats], box: Box, shrink: float) -> Floats:
     bands = []
     for first, last in pairwise(cuts):
         top, bottom = (box.top + round(cut * box.shape[0] / height) for cut in (first, last))
-        planes = np.atleast_3d(read(Box(top, box.left, bottom, box.right))).transpose(2, 0, 1)
+        band = np.atleast_3d(read(Box(top, box.left, bottom, box.right)))
+        groups = np.split(band, range(4, band.shape[2], 4), axis=2)  # As many as OpenCV takes.
         size = width, last - first
-        bands.append(np.dstack([cv2.resize(p, size, interpolation=cv2.INTER_AREA) for p in planes]))
+        bands.append(np.dstack([cv2.resize(g, size, interpolation=cv2.INTER_AREA) for g in groups]))
     return np.concatenate(bands, dtype=np.float32)
 
 

@@ -9,8 +9,9 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask, Planes
+from unscratch.creases import reduced_marks
 from unscratch.detection.features import HALO, LEVELS, brightness_of, subtraction_input
-from unscratch.detection.tiles import factors, reduced
+from unscratch.detection.tiles import factors
 from unscratch.detection.visible import Visible
 from unscratch.document.fill import Fill, Patch, Picture
 from unscratch.document.selection import Selection
@@ -23,7 +24,6 @@ from unscratch.recipe import Recipe
 from unscratch.threads import checked_threads, in_parallel
 
 _STRIDE, _CONTEXT, _TILE = 8, 8, 512
-_BAND = 64  # Reduced rows that are made at once, so that no mask of the whole scan is.
 _LEAST_HALO = 2.0  # Grey levels. Outside the mask, a smaller correction is not made.
 _COLOUR_SPREAD, _TINTING = 2.5, 7.0  # In pixels, and in grey levels of correction.
 _SMOOTHING, _LEAST_SMOOTHED = 16, 40  # In grey levels, and in pixels.
@@ -151,11 +151,7 @@ def _add_lost_grain(
 
 def _wide_part(found: Selection, factor: int) -> Selection:
     """On the reduced grid, the marks that are still a few pixels wide."""
-    share = np.zeros([-(-side // factor) for side in found.shape], np.float32)
-    for top in range(found.bounds.top // factor, -(-found.bounds.bottom // factor), _BAND):
-        band = Box(top * factor, 0, (top + _BAND) * factor, found.shape[1]).grown(0, found.shape)
-        marks = found.crop(band).view(np.uint8)
-        share[top : top + _BAND] = reduced(marks, band.relative_to(band), factor)[..., 0]
+    share = reduced_marks(found, Box(0, 0, *found.shape), factor)
     return Selection.of(dilated(depth(share > 0.5) > 2, 3) & (share > 0.3))
 
 

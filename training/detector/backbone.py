@@ -9,10 +9,11 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-PATCH, WIDTH, HEADS = 14, 384, 6
+from unscratch.detection.backbone import PATCH, TRAINED_SIDE
+
+WIDTH, HEADS = 384, 6
 TAPPED_LAYERS = (3, 6, 9, 12)
 TOKEN_CHANNELS = WIDTH * len(TAPPED_LAYERS)
-_TRAINED_SIDE = 37  # In patches.
 
 
 def tokens(weights: Mapping[str, Tensor], pixels: Tensor) -> Tensor:
@@ -27,7 +28,7 @@ def tokens(weights: Mapping[str, Tensor], pixels: Tensor) -> Tensor:
     patches = functional.conv2d(pixels, *pair("embeddings.patch_embeddings.projection"), PATCH)
     count, _, rows, columns = patches.shape
     positions = weights["embeddings.position_embeddings"]
-    grid = positions[:, 1:].transpose(1, 2).reshape(1, WIDTH, _TRAINED_SIDE, _TRAINED_SIDE)
+    grid = positions[:, 1:].transpose(1, 2).reshape(1, WIDTH, TRAINED_SIDE, TRAINED_SIDE)
     patches = patches + functional.interpolate(grid, (rows, columns), mode="bicubic")
     first = (weights["embeddings.cls_token"] + positions[:, :1]).expand(count, 1, WIDTH)
     states = torch.cat([first, patches.flatten(2).transpose(1, 2)], 1)

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Mapping
-from importlib import resources
 from pathlib import Path
 
 import torch
@@ -13,7 +12,7 @@ from training.detector.crops import Crops
 from training.detector.fine_samples import FineSamples
 from training.detector.scene_store import SceneStore
 from training.detector.taught import Lessons, write_lesson
-from training.export import export
+from training.export import export, installed_resources
 from training.judge import fit
 from training.judge.cases import BENCHMARKS, Cases
 from training.learner import load_average, use_one_thread
@@ -86,7 +85,7 @@ def main() -> None:
         return Cases(arguments.sources, arguments.photos, work / "searches", effort)
 
     use_one_thread()
-    weights = {name: torch.from_numpy(each) for name, each in backbone.weights().items()}
+    weights = {name: torch.from_numpy(each) for name, each in backbone.published_weights().items()}
     store, scenes = SceneStore(work / "scenes"), scaled(SCENES)
     store.fill(arguments.photos, range(scenes))
     store.add_tokens(weights, range(scenes))
@@ -108,10 +107,6 @@ def main() -> None:
     fine.train(samples, work / "taught.pt", scaled(TAUGHT_STEPS), output / "detector.onnx")
     export_fine(work / "taught.pt", output)
     fit.fit(cases(), output, effort)
-
-
-def installed_resources() -> Path:
-    return Path(str(resources.files("unscratch.resources") / "__init__.py")).resolve().parent
 
 
 if __name__ == "__main__":

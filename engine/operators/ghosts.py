@@ -1,0 +1,74 @@
+"""The ghost of a repaired crease: its groove, the gloss of its bend, its tint, and missed pieces.
+
+A network tells it from the picture, by how it follows the mark that was taken out. It works on a
+copy of about `SIDE`², and all lengths here are in that copy's pixels.
+"""
+
+import math
+
+import cv2
+import numpy as np
+
+from unscratch.arrays import Box, Floats, Mask, Planes
+from unscratch.operators.morphology import depth
+from unscratch.operators.network import padded, shipped
+
+SIDE = 700
+SHORTEST = 25
+"""The diagonal of the shortest mark that has a ghost."""
+REACH = 20
+"""How far from its mark a ghost may lie."""
+CONTEXT = 32
+FEATURES, STRIDE = 8, 16
+OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [-0.5, 1, -0.5]], np.float32) / np.float32(
+    [[3], [2], [1.5]]
+)
+"""From RGB to the planes that the network takes and gives: brightness, warmth and green."""
+_FADE = 6  # The last part of the reach, over which a ghost fades out.
+_TILE = 384
+
+
+def reduction(shape: tuple[int, ...]) -> int:
+    return max(round(math.sqrt(shape[0] * shape[1]) / SIDE), 1)
+
+
+def long_marks(marks: Mask) -> Mask:
+    _, numbers, boxes, _ = cv2.connectedComponentsWithStats(marks.view(np.uint8))
+    is_long = np.hypot(boxes[:, cv2.CC_STAT_WIDTH], boxes[:, cv2.CC_STAT_HEIGHT]) > SHORTEST
+    return np.asarray(is_long[numbers.astype(np.intp)] & marks)
+
+
+def as_planes(rgb: Floats) -> Planes:
+    return np.ascontiguousarray(cv2.transform(rgb, OPPONENT).transpose(2, 0, 1), np.float32)
+
+
+def features(repaired: Planes, removed: Planes, marks: Mask) -> Planes:
+    """The repaired picture's detail, what the repair removed, the brightness, and the marks."""
+    inputs = np.empty((FEATURES, *marks.shape), np.float32)
+    for plane, into, unit in zip(repaired, inputs, (10, 4, 4), strict=False):
+        into[:] = (plane - cv2.blur(cv2.blur(plane, (25, 25)), (25, 25))) / unit
+    inputs[3:6] = removed / np.float32([16, 6, 6])[:, None, None]
+    inputs[:6] /= np.sqrt(1 + 0.5 * np.abs(inputs[:6]))
+    inputs[6], inputs[7] = (repaired[0] - 115) / 58, marks
+    return inputs
+
+
+def tiles_with_ghosts(creases: Mask) -> list[Box]:
+    cells = Box(0, 0, *creases.shape).split(_TILE)
+    near = depth(~creases) < REACH
+    return [
+        Box.around(near[each.slices]).shifted(*each[:2])
+        for each in cells
+        if near[each.slices].any()
+    ]
+
+
+def ghosts(damaged: Floats, repaired: Floats, marks: Mask, creases: Mask) -> Floats:
+    """What the `creases` among the `marks` still add to a repaired picture, as H×W×3 levels."""
+    planes, (height, width) = as_planes(repaired), marks.shape
+    inputs = padded(features(planes, as_planes(damaged) - planes, marks), STRIDE)
+    found = shipped("ghosts.onnx")(planes=inputs)[:, :height, :width]
+    found = found * ((REACH - depth(~creases)) / _FADE).clip(0, 1)
+    # A grey picture stays grey, however the network's colour planes are rounded.
+    found[1:] *= np.abs(planes[1:]).max() > 0.01
+    return np.asarray(cv2.transform(cv2.merge([*found]), np.linalg.inv(OPPONENT)), np.float32)
