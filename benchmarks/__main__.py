@@ -19,6 +19,7 @@ SECTIONS = (
     "papers",
     "blind",
     "detection",
+    "retouched",
     "ranking",
     "scale",
     "window",
@@ -34,6 +35,8 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 # The sets that `benchmarks.datasets` does not fetch, by the section that needs them.
 UNFETCHED = {
     "detection": ("film", "intact", "lookalikes", "overlays", "prints"),
+    "speed": ("scans",),
+    "retouched": ("retouched",),
     "sheet": ("prints", "scans"),
     "prints": ("streets",),
 }
@@ -55,7 +58,7 @@ Some data cannot be fetched. A section that lacks a set is skipped, and keeps it
 | All on Kodak with its masks of scratches and blots | Our masks, which are unpublished | Masks of the same kind and area are generated. Compare the methods with each other, not with this page. |
 | Fading and cropping | `streets`, the 112 JPEGs that [the model card](detector-model.md#clean-photos) names; public, but not pinned | Skipped |
 | Finding damage: the 24 prints, the old photos | `prints`, with our model-labelled points, `lookalikes` and `intact`; most of the photos state no licence | Skipped |
-| The sheet of changes | `prints`, and `scans`, which state no licence either | Skipped |
+| A whole scan; beside a retoucher; the sheet of changes | `scans`, `retouched` and `prints`, which state no licence either | Skipped |
 | Finding damage: film, overlays and cost. Every kind of hole: grain | `film`, from daniela997/FilmDamageSimulator, and `overlays`, from wushunshun/SynOld; public, but not pinned | Skipped |
 
 Times are on the wall clock, with kernels already compiled, unless a section says otherwise.

@@ -103,7 +103,7 @@ def _scans(folder: Path) -> str:
         mask = write_scan(folder, shape, SPECKS)
         restore = ("restore", "scan.tif", "-o", "out.tif", "--mask")
         idle, full = cost(folder, *restore, "empty.png"), cost(folder, *restore, "mask.png")
-        size, damaged = 6 * mask.size / 1e6, np.count_nonzero(mask)
+        found, damaged = cost(folder, *restore[:-1], "--detect", "-o", "found.tif"), np.count_nonzero(mask)
         rows.append(
             (
                 f"{megapixels} MP",
@@ -112,12 +112,13 @@ def _scans(folder: Path) -> str:
                 f"{idle.seconds:.1f}",
                 f"{1e6 * (full.seconds - idle.seconds) / damaged:.0f}",
                 f"{full.megabytes:,.0f}",
-                f"{2.5 * size + 500:,.0f}",
                 _changed_outside(folder, mask),
+                f"{found.seconds:.1f}",
+                f"{found.megabytes:,.0f}",
             )
         )
     header = ("Scan", "Damaged pixels", "Seconds", "With an empty mask", "µs per damaged pixel")
-    return table((*header, "Peak MB", "Allowed MB", "Changed outside the mask"), rows)
+    return table((*header, "Peak MB", "Changed outside the mask", "With `--detect`: s", "Peak MB"), rows)
 
 
 def _folders(folder: Path) -> str:
@@ -164,7 +165,6 @@ def measure() -> str:
 `unscratch restore` with `auto`, from start to exit, on uncompressed 16-bit RGB TIFFs: mosaics of
 Kodak photos with grain, {SPECKS:,} specks 5 to 13 px across, and a scratch from corner to corner.
 The run with an empty mask shows what starting, reading and writing take; the rest is the repair.
-The memory allowed is 2.5 times the pixels, plus 500 MB.
 
 {scans}
 

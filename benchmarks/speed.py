@@ -1,27 +1,36 @@
-"""The commonest job, a large scan with hundreds of specks, beside release 0.1.0."""
+"""One click on real scans, and on a large one with hundreds of specks, from file to file."""
 
 import io
+import math
 import os
 import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
 
 import unscratch
-from benchmarks.harness import ROOT, psnr, table, timed
+from benchmarks.harness import DATA, ROOT, psnr, table, timed
 from benchmarks.scale import mosaic
 from unscratch.arrays import Mask, Pixels
 from unscratch.files.masks import write_mask
+from unscratch.files.pictures import measure as measure_picture
 
 TITLE = "A whole scan"
 
-RELEASE = "f75f115"
 SHAPE, SPECKS = (3000, 4000), 750
+_ONE_CLICK = "--detect", "--grain", "1"
+_TELEA = """
+import cv2, sys
+scan, mask, target = sys.argv[1:]
+cv2.imwrite(target, cv2.inpaint(cv2.imread(scan), cv2.imread(mask, 0), 3, cv2.INPAINT_TELEA))
+"""
 
 
 def specked() -> tuple[Pixels, Pixels, Mask]:
@@ -42,52 +51,74 @@ def specked() -> tuple[Pixels, Pixels, Mask]:
     return clean, scan.round().astype(np.uint8), mask
 
 
-def _unpack_release(folder: Path) -> None:
+def _unpack(commit: str, folder: Path) -> None:
     for source, place in (("engine", ""), ("app", "app"), ("resources", "resources")):
-        archive = subprocess.check_output(["git", "archive", f"{RELEASE}:{source}"], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", f"{commit}:{source}"], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder / "unscratch" / place, filter="data")
 
 
-def _restored(folder: Path, path: str, words: tuple[str, ...]) -> tuple[Pixels, float]:
-    """The result, and the better of two times after a run that compiles."""
-    seconds = []
-    for _ in range(3):
-        (folder / "out.tif").unlink(missing_ok=True)
-        run = partial(
-            subprocess.run,
-            [sys.executable, "-m", "unscratch.app", "restore", "scan.tif", "-o", "out.tif", *words],
-            cwd=folder,
-            env=os.environ | {"PYTHONPATH": path},
-            check=True,
-            capture_output=True,
-        )
-        seconds.append(timed(run)[1])
-    return unscratch.read(folder / "out.tif").pixels, min(seconds[1:])
+def _seconds(folder: Path, *words: object, **settings: str) -> float:
+    """Of a Python process. An installed package has bytecode, which a checkout may lack."""
+    settings |= {"PYTHONPYCACHEPREFIX": str(folder / "bytecode"), "PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, *map(str, words)]
+    how: dict[str, Any] = {"cwd": folder, "env": os.environ | settings, "capture_output": True}
+    return timed(partial(subprocess.run, command, check=True, **how))[1]
+
+
+def _times(folder: Path, scan: Path, *flags: str) -> list[float]:
+    """Ours, OpenCV's, and that of the other commit if there is one."""
+    restore = ("-m", "unscratch.app", "restore", scan, "--overwrite", *flags, "-o")
+    ours, others = f"out{scan.suffix}", f"other{scan.suffix}"
+    seconds = [_seconds(folder, *restore, ours)]
+    mask = unscratch.restore(unscratch.read(scan)).mask if "--detect" in flags else None
+    if mask is not None:
+        write_mask(folder / "found.png", mask)
+    seconds.append(_seconds(folder, "-c", _TELEA, scan, flags[1] if mask is None else "found.png", others))
+    if (folder / "commit").exists():
+        seconds.append(_seconds(folder, *restore, others, PYTHONPATH=str(folder / "commit")))
+    return seconds
+
+
+def _cells(seconds: Sequence[float]) -> list[str]:
+    ours, *others = seconds
+    return [f"{ours:.1f}", *(f"{each:.1f} ({ours / each:.2f}×)" for each in others)]
 
 
 def measure() -> str:
     clean, scan, mask = specked()
-    rows = []
+    commit, scans = os.environ.get("UNSCRATCH_BASELINE"), sorted((DATA / "scans").glob("*.jpg"))
+    columns = ["Unscratch, s", "OpenCV, s (and our time over it)", *([f"{commit}, s"] if commit else [])]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        _unpack_release(folder / "release")
-        unscratch.write(folder / "scan.tif", scan)
+        if commit:
+            _unpack(commit, folder / "commit")
+        unscratch.write(specks := folder / "scan.tif", scan)
         write_mask(folder / "mask.png", mask)
-        for words in (("--detect",), ("--mask", "mask.png")):
-            (old, then), (new, now) = (
-                _restored(folder, path, words) for path in (str(folder / "release"), "")
-            )
-            times = f"{then:.1f}", f"{now:.1f}", f"{then / now:.1f}×"
-            scores = (f"{psnr(each, clean):.2f}" for each in (old, new))
-            rows.append((f"`{words[0]}`", *times, *scores))
-    header = ("Damage from", "0.1.0, s", "Now, s", "Speed", "0.1.0, dB", "Now, dB")
+        # These compile all that the others need.
+        _times(folder, DATA / "scans/wide-losses.jpg", *_ONE_CLICK)
+        _times(folder, specks, "--detect")
+        real = [_times(folder, path, *_ONE_CLICK) for path in scans]
+        rows = []
+        for flags in (("--detect",), ("--mask", "mask.png")):
+            cells = _cells(_times(folder, specks, *flags))
+            score = psnr(unscratch.read(folder / "out.tif").pixels, clean)
+            rows.append((f"`{flags[0]}`", *cells, f"{score:.2f}"))
+    sizes = [math.prod(measure_picture(path)[:2]) / 1e6 for path in scans]
+    named = [(f"`{p.stem}`", f"{n:.1f}", *_cells(t)) for p, n, t in zip(scans, sizes, real, strict=True)]
+    total = ("All", f"{sum(sizes):.0f}", *_cells(np.sum(real, axis=0)))
     return f"""
-`unscratch restore` from start to exit, on a 12 MP TIFF: Kodak 1 to 12 at twice their size, with
-grain and {SPECKS} bright and dark specks 5 to 13 px across, which leave it
-at {psnr(scan, clean):.2f} dB. Release 0.1.0 is taken from git, and runs with the same libraries.
-The target for `--detect` is three times its speed, and no more than 0.2 dB worse. The thresholds
-for large scans were chosen on other specks over the same photos, so the scores are not blind.
+`unscratch restore` from start to exit. The yardstick is a script that reads the scan with OpenCV,
+is given our mask, fills it by Telea's method and writes the file: it finds nothing, and repairs far
+worse. To time an earlier commit in the same run, name it in `UNSCRATCH_BASELINE`.
 
-{table(header, rows)}
+Ten real scans, from JPEG to JPEG, with `{" ".join(_ONE_CLICK)}`:
+
+{table(("Scan", "MP", *columns), [*named, total])}
+
+A 12 MP TIFF of Kodak 1 to 12 at twice their size, with grain and {SPECKS} bright and dark specks 5 to
+13 px across, which leave it at {psnr(scan, clean):.2f} dB. The thresholds for large scans were chosen
+on other specks over the same photos, so the scores are not blind.
+
+{table(("Damage from", *columns, "Our dB"), rows)}
 """

@@ -25,6 +25,7 @@ from benchmarks.harness import picture, table
 from unscratch.app.gui.background import wait_for_tasks
 from unscratch.app.gui.launch import open_window
 from unscratch.app.gui.panels.welcome import SAMPLE
+from unscratch.arrays import Box
 from unscratch.document.selection import Selection
 from unscratch.document.shapes import Dab, swept
 
@@ -33,7 +34,7 @@ TITLE = "The window"
 SIDE = 10_000
 WINDOW = 1920, 1080
 _FRAMES = 120
-_TIMED_STROKES = 20
+_TIMED_STROKES, _HOLES = 20, 7
 _STROKES = 500
 _SPECKS = 5000
 _PRESS, _MOVE, _LIFT = (
@@ -58,7 +59,7 @@ for ready in (window.isActiveWindow, lambda: window.document.is_open):
 os._exit(0)
 """
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 
 
 def measure() -> str:
@@ -84,7 +85,7 @@ def measure() -> str:
         "Strokes are 200 px long and 10 px wide, healed with the window's defaults and timed until "
         "their pixels are on the canvas. The strokes that measure memory use `quality=draft`, "
         "which stores as much. Frames are timed with those strokes in place.\n\n"
-        + table(("What", "Measured", "Target"), rows)
+        + table(("What", "Measured"), rows)
     )
 
 
@@ -188,6 +189,8 @@ def _session(folder: Path) -> list[Row]:
         previews.append(shown - lifted)
         heals.append(driver.rest() - lifted)
 
+    holes = [_lassoed(driver, partial(shows_more_than, _TIMED_STROKES + n)) for n in range(_HOLES)]
+    hole_shown, hole_done = np.median(holes, axis=0)
     added = _memory_added(driver)
 
     gestures = {
@@ -198,7 +201,7 @@ def _session(folder: Path) -> list[Row]:
     quiet = {name: driver.worst_frames(gesture) for name, gesture in gestures.items()}
     document.do("Mark", document.work.marked(_dust_and_scratch(driver.rng)))
     window.editor.repair_mask()
-    driver.until(partial(shows_more_than, _TIMED_STROKES + _STROKES))
+    driver.until(partial(shows_more_than, _TIMED_STROKES + _HOLES + _STROKES))
     busy = {name: driver.worst_frames(gesture) for name, gesture in gestures.items()}
     assert document.work.pending, "The repair ended before the frames did."
     window.editor.repair_queue.cancel()
@@ -206,19 +209,27 @@ def _session(folder: Path) -> list[Row]:
 
     return [
         *(
-            (f"A frame while {name}{when}, 95th percentile", milliseconds(frames[name]), "16 ms")
+            (f"A frame while {name}{when}, 95th percentile", milliseconds(frames[name]))
             for when, frames in (("", quiet), (" during a repair", busy))
             for name in gestures
         ),
         (
             "From lifting a stroke to its first preview, median",
-            milliseconds(np.median(previews)),
-            "100 ms",
-        ),
-        ("From lifting a stroke to healed, median", milliseconds(np.median(heals)), "100 ms"),
-        (f"Memory added by {_STROKES} healed strokes", f"{added / 1e6:.0f} MB", "200 MB"),
-        ("Opening the scan", f"{opening:.1f} s", ""),
+            milliseconds(np.median(previews))),
+        ("From lifting a stroke to healed, median", milliseconds(np.median(heals))),
+        ("From closing a lasso of 200×200 to its first preview, median", milliseconds(hole_shown)),
+        ("The same, to filled", milliseconds(hole_done)),
+        (f"Memory added by {_STROKES} healed strokes", f"{added / 1e6:.0f} MB"),
+        ("Opening the scan", f"{opening:.1f} s"),
     ]
+
+
+def _lassoed(driver: Driver, is_shown: Callable[[], bool]) -> tuple[float, float]:
+    top, left = driver.rng.integers(500, SIDE - 500, 2).tolist()
+    driver.view.centre_on(QPointF(left + 100, top + 100))
+    start = driver.rest()
+    driver.window.editor.mark("Lasso", Selection.filled(Box(top, left, top + 200, left + 200), (SIDE, SIDE)))
+    return driver.until(is_shown) - start, driver.rest() - start
 
 
 def _first_stroke(folder: Path) -> list[Row]:
@@ -231,8 +242,8 @@ def _first_stroke(folder: Path) -> list[Row]:
     final = driver.until(lambda: not document.work.pending) - lifted
     wait_for_tasks(60)
     return [
-        ("With no kernel compiled yet: a first stroke, roughly healed", f"{shown:.2f} s", "1 s"),
-        ("The same stroke's final pixels", f"{final:.1f} s", ""),
+        ("With no kernel compiled yet: a first stroke, roughly healed", f"{shown:.2f} s"),
+        ("The same stroke's final pixels", f"{final:.1f} s"),
     ]
 
 
@@ -269,8 +280,8 @@ def _launches(folder: Path) -> list[Row]:
         runs.append([float(moment) - start for moment in times.split()])
     shown, usable = np.median(runs[1:], axis=0)
     return [
-        ("Launch to the window", f"{shown:.1f} s", "2 s"),
-        ("Launch to painting on the sample photo", f"{usable:.1f} s", "2 s"),
+        ("Launch to the window", f"{shown:.1f} s"),
+        ("Launch to painting on the sample photo", f"{usable:.1f} s"),
     ]
 
 

@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 
 from unscratch.arrays import Box, Mask, checked_mask, checked_pixels
 from unscratch.detection import backbone, lines, tiles
+from unscratch.detection.cracks import followed
 from unscratch.detection.decision import Thresholds, decided
+from unscratch.detection.edge_damage import with_edge_damage
 from unscratch.detection.findings import Flags, Survey, checked_sensitivity
 from unscratch.detection.infrared import Infrared, Unusable, checked_infrared
 from unscratch.detection.judge import shipped_judge
@@ -168,7 +170,8 @@ def survey(
         parts = [*chain.from_iterable(run(searches, _OVERVIEW_SHARE, 1)[::-1])]
         found = [_judged(parts, overview, shape, rough is not None, lacks_model)] if parts else []
         if found and overview is not None and rough is None:
-            found = [completed(found[0], visible)]
+            whole = completed(followed(found[0], overview.logits, shape), visible)
+            found = [with_edge_damage(whole, overview, shape)]
     else:
         found = run([partial(shadows.search, tile) for tile in plan], _OVERVIEW_SHARE, 1)
     flags = Flags.joined(found + swept)

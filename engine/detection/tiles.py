@@ -191,3 +191,26 @@ def enlarged(cells: Floats, by: int, corner: tuple[int, int], shape: tuple[int, 
     mapping = np.array([[scale, 0, left], [0, scale, top]])
     flags, edge = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
     return np.asarray(cv2.warpAffine(cells, mapping, shape[::-1], None, flags, edge), np.float32)
+
+
+def covered_cells(places: NDArray[np.intp], shape: tuple[int, int], grid: tuple[int, ...]) -> Mask:
+    """The cells, of a grid over a picture of that `shape`, that hold some of its flat indices."""
+    cells = np.zeros(grid, np.uint8)
+    rows, columns = np.divmod(places, shape[1])
+    if grid[0] <= shape[0]:
+        cells[rows * grid[0] // shape[0], columns * grid[1] // shape[1]] = 1
+        return cells.view(bool)
+    pixels = np.zeros(shape, np.uint8)
+    pixels[rows, columns] = 255
+    return np.asarray(cv2.resize(pixels, grid[::-1]) > 64)
+
+
+def places_under(cells: Mask, shape: tuple[int, int]) -> NDArray[np.intp]:
+    """The reverse, with smooth outlines."""
+    whole, places = cells.astype(np.float32), [np.empty(0, np.intp)]
+    for box in Box(0, 0, *shape).split(SIDE // 3):
+        near = Box(*(np.multiply(box, cells.shape * 2) // (shape * 2))).grown(2, cells.shape)
+        if cells[near.slices].any():
+            rows, columns = np.nonzero(Tile(box, box, 1).resampled(whole, shape) > 0.4)
+            places.append((rows + box.top) * shape[1] + columns + box.left)
+    return np.concatenate(places)

@@ -32,12 +32,6 @@ def reduction(shape: tuple[int, ...]) -> int:
     return max(round(math.sqrt(shape[0] * shape[1]) / SIDE), 1)
 
 
-def long_marks(marks: Mask) -> Mask:
-    _, numbers, boxes, _ = cv2.connectedComponentsWithStats(marks.view(np.uint8))
-    is_long = np.hypot(boxes[:, cv2.CC_STAT_WIDTH], boxes[:, cv2.CC_STAT_HEIGHT]) > SHORTEST
-    return np.asarray(is_long[numbers.astype(np.intp)] & marks)
-
-
 def as_planes(rgb: Floats) -> Planes:
     return np.ascontiguousarray(cv2.transform(rgb, OPPONENT).transpose(2, 0, 1), np.float32)
 

@@ -13,7 +13,7 @@ from unscratch.detection.visible import Visible
 from unscratch.document.fill import Fill, Patch, Picture
 from unscratch.document.selection import TILE, Selection
 from unscratch.operators import ghosts
-from unscratch.operators.morphology import dilated
+from unscratch.operators.morphology import dilated, long_marks
 from unscratch.operators.network import can_run_networks
 from unscratch.threads import checked_threads, in_parallel
 
@@ -44,7 +44,7 @@ def without_ghosts(
     top, left, bottom, right = found.bounds.grown(2 * ghosts.CONTEXT * factor, found.shape)
     box = Box(top - top % factor, left - left % factor, bottom, right)
     marks = reduced_marks(changed, box, factor) > 0.3
-    creases = ghosts.long_marks(marks) & dilated(reduced_marks(found, box, factor) > 0.3, 3)
+    creases = long_marks(marks, ghosts.SHORTEST) & dilated(reduced_marks(found, box, factor) > 0.3, 3)
 
     def in_picture(part: Box) -> Box:
         return Box(*(factor * edge for edge in part)).shifted(*box[:2]).overlap(box)

@@ -12,7 +12,8 @@ import unscratch
 from unscratch.arrays import Floats, Mask, Pixels
 from unscratch.document.fill import Fill
 from unscratch.document.selection import Selection
-from unscratch.operators.ghosts import OPPONENT, SIDE, long_marks
+from unscratch.operators.ghosts import OPPONENT, SHORTEST, SIDE
+from unscratch.operators.morphology import long_marks
 from unscratch.pipeline import repairing
 
 _SOURCES = ("prints", "members", "ww1")  # The first that is there is used.
@@ -47,7 +48,7 @@ def layers_of(damaged: Pixels, repaired: Pixels, mask: Mask) -> Floats:
         for each in (damaged.astype(np.float32) - repaired, mask)
     )
     marks = covered > 0.3
-    return np.dstack([removed @ OPPONENT.T, marks, long_marks(marks)]).astype(np.float32)
+    return np.dstack([removed @ OPPONENT.T, marks, long_marks(marks, SHORTEST)]).astype(np.float32)
 
 
 def _photos_in(folder: Path) -> list[Path]:
