@@ -46,8 +46,8 @@ def measure() -> str:
         "every second one with a project. The folder is opened at launch, while the engine still "
         "loads, and no thumbnail is cached. Each step follows "
         "a pause in which the next photo is read ahead, and is timed until all its tiles are "
-        "drawn. In brackets is the processor time of all threads. The targets are 2 s to a usable "
-        "strip and 300 ms for a step.\n\n" + table(("What", *columns), rows)
+        "drawn. In brackets is the processor time of all threads.\n\n"
+        + table(("What", *columns), rows)
     )
 
 

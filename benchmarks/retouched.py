@@ -1,4 +1,4 @@
-"""How much of a retoucher's work one click does. It also draws a sheet of the prints, to look at."""
+"""How much of a retoucher's work one click does. It also draws a sheet of the prints."""
 
 import cv2
 import numpy as np
@@ -42,7 +42,9 @@ def _brightness(rgb: Pixels) -> Floats:
 def _in_tones_of(damaged: Floats, retouched: Floats, counts: Mask) -> Floats:
     """Without the retoucher's curve, and without dodging that is far wider than any mark."""
     ranked = np.array_split(np.argsort(retouched[counts], kind="stable"), _TONES)
-    given, wanted = ([np.median(each[counts][part]) for part in ranked] for each in (retouched, damaged))
+    given, wanted = (
+        [np.median(each[counts][part]) for part in ranked] for each in (retouched, damaged)
+    )
     curved = np.interp(retouched, given, np.maximum.accumulate(wanted))
     offsets = np.rint((damaged - curved) * counts + 128).clip(0, 255).astype(np.uint8)
     dodging = cv2.medianBlur(offsets, POSTCARD_SIDE // 5 + 1).astype(np.float32) - 128
@@ -65,11 +67,11 @@ def measure() -> str:
     Image.fromarray(np.vstack(strips)).save(SHEET)
     shares = [f"{each:.0f}" for each in scores.values()]
     return f"""
-Ten damaged prints, each with a retoucher's restoration: the share of the retoucher's visible changes
-in brightness that one click makes, less the harm that it does. A retoucher also repaints to taste, so
-100 % is out of reach. The judge is out of fold. The ghost network never saw these prints, but its
-synthetic ghosts were designed with their scores in view. The run also writes `build/retouched.png`,
-with every print before, after and retouched.
+Ten damaged prints, each with a retoucher's restoration: the share of the retoucher's visible
+changes in brightness that one click makes, less the harm that it does. A retoucher also repaints
+to taste, so 100 % is out of reach. The judge is out of fold. The ghost network never saw these
+prints, but its synthetic ghosts were designed with their scores in view. The run also writes
+`build/retouched.png`, with every print before, after and retouched.
 
 {table(["Print", *scores, "Mean"], [["% done", *shares, f"{np.mean([*scores.values()]):.1f}"]])}
 """

@@ -103,7 +103,10 @@ def _scans(folder: Path) -> str:
         mask = write_scan(folder, shape, SPECKS)
         restore = ("restore", "scan.tif", "-o", "out.tif", "--mask")
         idle, full = cost(folder, *restore, "empty.png"), cost(folder, *restore, "mask.png")
-        found, damaged = cost(folder, *restore[:-1], "--detect", "-o", "found.tif"), np.count_nonzero(mask)
+        found, damaged = (
+            cost(folder, *restore[:-1], "--detect", "-o", "found.tif"),
+            np.count_nonzero(mask),
+        )
         rows.append(
             (
                 f"{megapixels} MP",
@@ -118,7 +121,9 @@ def _scans(folder: Path) -> str:
             )
         )
     header = ("Scan", "Damaged pixels", "Seconds", "With an empty mask", "µs per damaged pixel")
-    return table((*header, "Peak MB", "Changed outside the mask", "With `--detect`: s", "Peak MB"), rows)
+    return table(
+        (*header, "Peak MB", "Changed outside the mask", "With `--detect`: s", "Peak MB"), rows
+    )
 
 
 def _folders(folder: Path) -> str:

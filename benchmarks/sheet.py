@@ -66,8 +66,8 @@ def _scans() -> str:
     header = "Scan", "Places", "Proposals", "Folded", "Tiles", "Folded, yet visible"
     return (
         "Real scans with every default. The last column counts the changes that still show at the "
-        "size of a postcard once every tile but the specks' is rejected. The targets are 12 tiles "
-        "on average, and no such change.\n\n" + table(header, [*rows, ("Mean", *means)])
+        "size of a postcard once every tile but the specks' is rejected.\n\n"
+        + table(header, [*rows, ("Mean", *means)])
     )
 
 
@@ -116,8 +116,7 @@ def _window() -> str:
     rows = [(what, *(each[what] for each in columns)) for what in columns[0]]
     return (
         f"The real window at {WINDOW[0]}×{WINDOW[1]}, on a folder of copies of one repaired scan "
-        f"of {pixels.shape[1]}×{pixels.shape[0]}. The targets are 2 s to the first screen, 100 ms "
-        "for an answer, and the same memory for any number of photos.\n\n"
+        f"of {pixels.shape[1]}×{pixels.shape[0]}.\n\n"
         + table(("What", f"{FEW} photos", f"{MANY:,} photos"), rows)
     )
 

@@ -74,7 +74,9 @@ def _times(folder: Path, scan: Path, *flags: str) -> list[float]:
     mask = unscratch.restore(unscratch.read(scan)).mask if "--detect" in flags else None
     if mask is not None:
         write_mask(folder / "found.png", mask)
-    seconds.append(_seconds(folder, "-c", _TELEA, scan, flags[1] if mask is None else "found.png", others))
+    seconds.append(
+        _seconds(folder, "-c", _TELEA, scan, flags[1] if mask is None else "found.png", others)
+    )
     if (folder / "commit").exists():
         seconds.append(_seconds(folder, *restore, others, PYTHONPATH=str(folder / "commit")))
     return seconds
@@ -88,7 +90,11 @@ def _cells(seconds: Sequence[float]) -> list[str]:
 def measure() -> str:
     clean, scan, mask = specked()
     commit, scans = os.environ.get("UNSCRATCH_BASELINE"), sorted((DATA / "scans").glob("*.jpg"))
-    columns = ["Unscratch, s", "OpenCV, s (and our time over it)", *([f"{commit}, s"] if commit else [])]
+    columns = [
+        "Unscratch, s",
+        "OpenCV, s (and our time over it)",
+        *([f"{commit}, s"] if commit else []),
+    ]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if commit:
@@ -105,7 +111,9 @@ def measure() -> str:
             score = psnr(unscratch.read(folder / "out.tif").pixels, clean)
             rows.append((f"`{flags[0]}`", *cells, f"{score:.2f}"))
     sizes = [math.prod(measure_picture(path)[:2]) / 1e6 for path in scans]
-    named = [(f"`{p.stem}`", f"{n:.1f}", *_cells(t)) for p, n, t in zip(scans, sizes, real, strict=True)]
+    named = [
+        (f"`{p.stem}`", f"{n:.1f}", *_cells(t)) for p, n, t in zip(scans, sizes, real, strict=True)
+    ]
     total = ("All", f"{sum(sizes):.0f}", *_cells(np.sum(real, axis=0)))
     return f"""
 `unscratch restore` from start to exit. The yardstick is a script that reads the scan with OpenCV,
@@ -116,9 +124,9 @@ Ten real scans, from JPEG to JPEG, with `{" ".join(_ONE_CLICK)}`:
 
 {table(("Scan", "MP", *columns), [*named, total])}
 
-A 12 MP TIFF of Kodak 1 to 12 at twice their size, with grain and {SPECKS} bright and dark specks 5 to
-13 px across, which leave it at {psnr(scan, clean):.2f} dB. The thresholds for large scans were chosen
-on other specks over the same photos, so the scores are not blind.
+A 12 MP TIFF of Kodak 1 to 12 at twice their size, with grain and {SPECKS} bright and dark specks 5
+to 13 px across, which leave it at {psnr(scan, clean):.2f} dB. The thresholds for large scans were
+chosen on other specks over the same photos, so the scores are not blind.
 
 {table(("Damage from", *columns, "Our dB"), rows)}
 """

@@ -213,9 +213,7 @@ def _session(folder: Path) -> list[Row]:
             for when, frames in (("", quiet), (" during a repair", busy))
             for name in gestures
         ),
-        (
-            "From lifting a stroke to its first preview, median",
-            milliseconds(np.median(previews))),
+        ("From lifting a stroke to its first preview, median", milliseconds(np.median(previews))),
         ("From lifting a stroke to healed, median", milliseconds(np.median(heals))),
         ("From closing a lasso of 200×200 to its first preview, median", milliseconds(hole_shown)),
         ("The same, to filled", milliseconds(hole_done)),
@@ -228,7 +226,9 @@ def _lassoed(driver: Driver, is_shown: Callable[[], bool]) -> tuple[float, float
     top, left = driver.rng.integers(500, SIDE - 500, 2).tolist()
     driver.view.centre_on(QPointF(left + 100, top + 100))
     start = driver.rest()
-    driver.window.editor.mark("Lasso", Selection.filled(Box(top, left, top + 200, left + 200), (SIDE, SIDE)))
+    driver.window.editor.mark(
+        "Lasso", Selection.filled(Box(top, left, top + 200, left + 200), (SIDE, SIDE))
+    )
     return driver.until(is_shown) - start, driver.rest() - start
 
 

@@ -34,8 +34,6 @@ Feed = dict[str, Floats]
 
 def quantise_all(clean: Path, sources: Path, folder: Path) -> None:
     """The networks in `folder` must be the installed ones. Those in 8 bits already are left."""
-    quantise_backbone(folder / "overview.onnx")
-    shipped.cache_clear()
     for name, examples in _examples(clean, sources).items():
         quantise(folder / name, examples)
     shipped.cache_clear()
@@ -73,8 +71,6 @@ def quantise_backbone(path: Path) -> None:
     """
     model = onnx.load(path)
     graph, inputs = model.graph, {each.name: each for each in model.graph.input}
-    if backbone.POSITION_MATRICES[0] in inputs:
-        return
     transposed = {
         node.output[0]: node.input[0]
         for node in graph.node

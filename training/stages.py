@@ -34,8 +34,8 @@ def stages(data: Path, work: Path) -> list[Stage]:
     # fmt: off
     return [
         Stage("refiner-first", "refiner.train", (photos, first), trial={"--steps": 4}),
-        Stage("refiner-second", "refiner.train", (photos, second, "--after", first, "--steps=5000"),
-              trial={"--steps": 4}),
+        Stage("refiner-second", "refiner.train", (photos, second, "--after", first,
+              "--steps=13000"), trial={"--steps": 4}),
         Stage("refiner", "export", ("refiner", second), ("refiner.onnx",)),
         Stage("rarity", "holes.rarity", (photos,), ("rarity.json",), {"--count": 30}),
         Stage("outlines", "holes.outlines", (photos,), ("outlines.json",), {"--count": 60}),
@@ -43,6 +43,8 @@ def stages(data: Path, work: Path) -> list[Stage]:
               {"--count": 10}),
         Stage("detector", "detector.train", (photos, sources, work / "detector"), detector,
               {"--effort": 0.01}),  # With much less, it finds nothing for the judge to learn from.
+        Stage("edges", "edges.fit", (photos, sources, work / "edges"), ("edge_damage.json",),
+              {"--count": 30}),
         Stage("fading-samples", "fading.gather", (photos, faded), trial={"--views": 120}),
         Stage("fading", "fading.train", (faded,), ("fading.onnx",), {"--steps": 20}),
         Stage("fading-limits", "fading.calibrate", (faded,), ("fading.json",)),
@@ -52,5 +54,8 @@ def stages(data: Path, work: Path) -> list[Stage]:
               {"--count": 100}),
         Stage("stains-samples", "stains.gather", (photos, stained, *prints), trial={"--count": 60}),
         Stage("stains", "stains.fit", (stained,), ("stains.json",)),
+        Stage("ghosts", "ghosts.train", (photos, sources, work / "ghosts"), ("ghosts.onnx",),
+              {"--steps": 4}),
+        Stage("quantise", "quantise", (photos, sources)),
     ]
     # fmt: on

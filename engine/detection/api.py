@@ -108,10 +108,12 @@ def survey(
     threads: int | None = None,
     is_detail: bool = False,
     exposure: Visible | None = None,
+    stains: Callable[[], Mask] | None = None,
 ) -> Survey:
     """Search once, for masks at any sensitivity. The other arguments are those of `detect`.
 
     Where the pixels are only a detail of a photo, there is no overview to be had of it.
+    `stains` gives a small mask of those that will be taken out.
     `on_progress` is called on the caller's thread with the share done. Setting `cancel` raises
     `concurrent.futures.CancelledError`.
     """
@@ -151,14 +153,16 @@ def survey(
     is_whole = not is_detail and cost > (SMALLEST_PHOTO if rough is None else _LARGEST_STROKE)
 
     def look() -> Overview | backbone.Unavailable | None:
+        if shadows is not None or not is_whole:
+            return None
         try:
             return Overview.of(visible, backbone.weights(cancel), workers)
         except backbone.Unavailable as reason:
             return reason
 
     # The overview keeps only one thread busy while it loads, so the sweeps run beside it.
-    first: list[Callable[[], Any]] = [look if is_whole and shadows is None else lambda: None]
-    overview, *swept = run([*first, *sweeps], 0, _OVERVIEW_SHARE)
+    first: list[Callable[[], Any]] = [look, *sweeps]
+    overview, *swept = run(first, 0, _OVERVIEW_SHARE)
     if shadows is None:
         lacks_model = False
         if isinstance(overview, backbone.Unavailable):
@@ -171,7 +175,7 @@ def survey(
         found = [_judged(parts, overview, shape, rough is not None, lacks_model)] if parts else []
         if found and overview is not None and rough is None:
             whole = completed(followed(found[0], overview.logits, shape), visible)
-            found = [with_edge_damage(whole, overview, shape)]
+            found = [with_edge_damage(whole, overview, shape, stains)]
     else:
         found = run([partial(shadows.search, tile) for tile in plan], _OVERVIEW_SHARE, 1)
     flags = Flags.joined(found + swept)

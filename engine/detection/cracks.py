@@ -18,7 +18,9 @@ _FAINTEST, _LEAST_RISE, _DEPTH = -2.0, 2.0, 1.0
 
 def followed(flags: Flags, logits: Floats, shape: tuple[int, int]) -> Flags:
     """`logits` are the overview's, of a picture of that `shape`."""
-    repaired = covered_cells(flags.places[flags.is_flagged(DEFAULT_SENSITIVITY)], shape, logits.shape)
+    repaired = covered_cells(
+        flags.places[flags.is_flagged(DEFAULT_SENSITIVITY)], shape, logits.shape
+    )
     places = places_under(_continuations(repaired, logits), shape)
     return Flags.joined([flags, Flags.graded(places, np.full(len(places), DEFAULT_SENSITIVITY))])
 

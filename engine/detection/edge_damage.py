@@ -3,13 +3,15 @@
 Each of the large model's patches near the frame is judged by its token.
 """
 
+from collections.abc import Callable
+
 import cv2
 import numpy as np
 
 from unscratch.arrays import Floats, Mask, Numbers
-from unscratch.detection.findings import Flags
+from unscratch.detection.findings import DEFAULT_SENSITIVITY, Flags
 from unscratch.detection.overview import Overview
-from unscratch.detection.tiles import places_under
+from unscratch.detection.tiles import covered_cells, places_under
 from unscratch.operators.morphology import dilated
 from unscratch.operators.perceptron import shipped_perceptron
 
@@ -18,11 +20,28 @@ _DEEPEST = 0.22  # As a share of the picture's side.
 _SOUND = -6.0  # The log odds of what lies further in.
 _OUTLINE = -1.0  # The log odds at which an area ends. Half a loss is worse than a little too much.
 _MOST_PROPOSED = 4
+# An area is left out if this share of it lies within so many of the overview's pixels of a repair.
+_MOSTLY, _ROUGHNESS = 0.7, 7
 
 
-def with_edge_damage(flags: Flags, overview: Overview, shape: tuple[int, int]) -> Flags:
-    """What is repaired inside such an area stays so, and what was proposed there joins it."""
-    places = places_under(edge_damage(overview), shape)
+def with_edge_damage(
+    flags: Flags, overview: Overview, shape: tuple[int, int], stains: Callable[[], Mask] | None
+) -> Flags:
+    """What is repaired inside such an area stays so, and what was proposed there joins it.
+
+    `stains` gives a small mask of those that are to be taken out, and so need no proposal.
+    """
+    if not (areas := edge_damage(overview)).any():
+        return flags
+    repaired = flags.places[flags.is_flagged(DEFAULT_SENSITIVITY)]
+    stained = np.zeros_like(areas)
+    if stains is not None:
+        stained |= cv2.resize(stains().astype(np.float32), areas.shape[::-1]) > 0
+    mended = covered_cells(repaired, shape, areas.shape) | stained
+    numbers = cv2.connectedComponents(areas.view(np.uint8))[1].astype(np.intp)
+    near = np.bincount(numbers.ravel(), dilated(mended, _ROUGHNESS).ravel())
+    is_open = near < _MOSTLY * np.bincount(numbers.ravel())
+    places = places_under(areas & is_open[numbers] & ~dilated(stained, 1), shape)
     never, always = np.full(len(places), np.inf), np.zeros(len(places))
     return Flags.joined([flags, Flags.graded(places, never, always, always + 0.5)])
 
@@ -35,7 +54,9 @@ def edge_damage(overview: Overview) -> Mask:
     outlined = cv2.resize(_on_grid(logits, grid), size, interpolation=cv2.INTER_CUBIC) > _OUTLINE
     count, numbers = cv2.connectedComponents(dilated(outlined, 3).view(np.uint8))
     peaks = np.full(count, -np.inf)
-    np.maximum.at(peaks, numbers[outlined], cv2.resize(evidence(logits, grid), size)[outlined])
+    np.maximum.at(
+        peaks, numbers[outlined].astype(np.intp), cv2.resize(evidence(logits, grid), size)[outlined]
+    )
     surest = np.argsort(-peaks)[:_MOST_PROPOSED]
     return np.isin(numbers, surest[peaks[surest] > probe.threshold])
 

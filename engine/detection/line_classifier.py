@@ -49,7 +49,9 @@ class Examined(NamedTuple):
 def examined(strip: Floats, grain: float) -> Examined | None:
     """A bright line down the middle of runs that are `ACROSS` × along, if it is long and faint."""
     count = strip.shape[1]
-    ridges = np.asarray(cv2.filter2D(strip, -1, _RIDGE[:, None], borderType=cv2.BORDER_REFLECT))
+    ridges = np.asarray(
+        cv2.filter2D(strip, -1, _RIDGE[:, None], borderType=cv2.BORDER_REFLECT), "f4"
+    )
     # Runs through busy parts of the picture count for little.
     spread = np.sqrt(np.mean(ridges[_BESIDE] ** 2, axis=0)) + 0.05
     spread = np.maximum(spread, np.sort(spread)[round(0.3 * (count - 1))])

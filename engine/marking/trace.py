@@ -53,7 +53,7 @@ def trace(picture: Picture, start: Point, end: Point, reach: int = 3, width: int
     local = [(row - box.top, column - box.left) for row, column in (start, end)]
     routes = (_route(levels, local, reach, widest) for levels in (grey, -grey))
     best = max(routes, key=lambda route: route.score)
-    crack = with_grooves(picture, Selection.placed(_at_its_width(best), box, shape), is_crease=True)
+    crack = with_grooves(picture, Selection.placed(_at_its_width(best), box, shape))
     spine = Selection.at(best.rows + box.top, best.columns + box.left, shape)
     return crack | spine.grown(width // 2) if width > 2 else crack
 

@@ -20,8 +20,8 @@ REACH = 20
 """How far from its mark a ghost may lie."""
 CONTEXT = 32
 FEATURES, STRIDE = 8, 16
-OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [-0.5, 1, -0.5]], np.float32) / np.float32(
-    [[3], [2], [1.5]]
+OPPONENT: Floats = np.array([[1, 1, 1], [1, 0, -1], [-0.5, 1, -0.5]], np.float32) / np.array(
+    [[3], [2], [1.5]], np.float32
 )
 """From RGB to the planes that the network takes and gives: brightness, warmth and green."""
 _FADE = 6  # The last part of the reach, over which a ghost fades out.
@@ -41,7 +41,7 @@ def features(repaired: Planes, removed: Planes, marks: Mask) -> Planes:
     inputs = np.empty((FEATURES, *marks.shape), np.float32)
     for plane, into, unit in zip(repaired, inputs, (10, 4, 4), strict=False):
         into[:] = (plane - cv2.blur(cv2.blur(plane, (25, 25)), (25, 25))) / unit
-    inputs[3:6] = removed / np.float32([16, 6, 6])[:, None, None]
+    inputs[3:6] = removed / np.array([16, 6, 6], np.float32)[:, None, None]
     inputs[:6] /= np.sqrt(1 + 0.5 * np.abs(inputs[:6]))
     inputs[6], inputs[7] = (repaired[0] - 115) / 58, marks
     return inputs

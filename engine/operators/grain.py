@@ -35,7 +35,7 @@ def missing_grain(
     targets, donors = _pair_blocks(brightness, missing, fine.sum(axis=0), seed)
     # Windows that share a donor would otherwise repeat a pattern.
     is_negated = np.random.default_rng(len(targets)).random(len(targets)) < 0.5
-    borrowed, wanted = np.zeros((2, *grain.shape), np.float32)
+    borrowed, wanted = np.zeros_like(grain), np.zeros_like(grain)
     _borrow(_detail(repaired, _LARGEST_GRAIN), fine, targets, donors, is_negated, borrowed, wanted)
     borrowed *= missing
     maps = wanted, fine, _detail(borrowed, _MEASURED_GRAIN), borrowed
@@ -81,7 +81,7 @@ def _pair_blocks(
     damaged, levels, energies = covered[_HOP:, _HOP:][grid], light[grid], _block_means(energy)[grid]
     is_fit = damaged <= _quantile(damaged.ravel(), 0.05)
     is_fit[is_fit] = _only_grain(levels[is_fit], energies[is_fit])
-    nearest = np.zeros((len(targets), min(_CANDIDATES, np.count_nonzero(is_fit))), np.int32)
+    nearest = np.zeros((len(targets), min(_CANDIDATES, int(np.count_nonzero(is_fit)))), np.int32)
     scale = np.float32(1 / (_LEVELS_PER_PIXEL * _HOP))
     own = scale * light[tuple(targets.clip(0, last).T)]
     _nearest_blocks(np.where(is_fit, scale * levels, np.float32(1e15)), targets, own, nearest)

@@ -191,7 +191,7 @@ def _best_arcs(
                 rise = slope.real * way.real - slope.imag * way.imag
                 total, squares = total + rise, squares + rise * rise
             mean = total / count
-            score = abs(mean) - 0.6 * np.sqrt(max(squares / count - mean * mean, 0))
+            score = abs(mean) - 0.6 * np.sqrt(abs(squares / count - mean * mean))
             if score > strengths[n]:
                 best[n], strengths[n], means[n] = arc, score, mean
 

@@ -15,6 +15,7 @@ from unscratch.document.search import DEFAULT_SENSITIVITY, Search
 from unscratch.document.selection import Selection
 from unscratch.document.work import Work
 from unscratch.files.photo import Photo
+from unscratch.pipeline.stain import stained_cells
 
 _SNAP_CONTEXT = 96  # Pixels around a stroke, about what the detector's network sees at once.
 
@@ -44,6 +45,7 @@ def find(
         cancel=cancel,
         threads=threads,
         exposure=Visible.of(photo.pixels, photo.light),
+        stains=lambda: stained_cells(photo, work, sensitivity),
     )
     # The search still sees damage that is being repaired, and in infrared all that ever was.
     dealt_with = work.pending if photo.infrared is None else work.visible

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from unscratch.arrays import Box, Floats
-from unscratch.creases import reduced_marks, reduced_picture
+from unscratch.creases import box_with_ghosts, reduced_marks, reduced_picture
 from unscratch.detection.features import brightness_of
 from unscratch.detection.tiles import enlarged
 from unscratch.detection.visible import Visible
@@ -35,16 +35,14 @@ def without_ghosts(
     `changed` is those marks with their halos. What is `spared` stays as it is.
     """
     factor, nothing = ghosts.reduction(found.shape), Fill(Selection(found.shape))
-    if not found or np.hypot(*found.bounds.shape) <= ghosts.SHORTEST * factor:
+    if (box := box_with_ghosts(found)) is None or not can_run_networks():
         return nothing
-    visible = Visible.of(damaged.original, damaged.light)
-    if not (visible.is_reversible and can_run_networks()):
+    if not (visible := Visible.of(damaged.original, damaged.light)).is_reversible:
         return nothing
-    # On the whole picture's grid, so that a part that is repaired again gives the same.
-    top, left, bottom, right = found.bounds.grown(2 * ghosts.CONTEXT * factor, found.shape)
-    box = Box(top - top % factor, left - left % factor, bottom, right)
     marks = reduced_marks(changed, box, factor) > 0.3
-    creases = long_marks(marks, ghosts.SHORTEST) & dilated(reduced_marks(found, box, factor) > 0.3, 3)
+    creases = long_marks(marks, ghosts.SHORTEST) & dilated(
+        reduced_marks(found, box, factor) > 0.3, 3
+    )
 
     def in_picture(part: Box) -> Box:
         return Box(*(factor * edge for edge in part)).shifted(*box[:2]).overlap(box)

@@ -45,26 +45,28 @@ def find_stains(
     photo: Photo, work: Work, search: Search, within: Selection | None = None
 ) -> Selection:
     """The brown stains of a monochrome print, but for what the user or the search has set aside."""
-    shape = work.mask.shape
-    if photo.is_cmyk or not is_rgb(photo.pixels):
-        return Selection(shape)
-    picture = Picture.of(photo, work.fills)
-    shrink = max(max(shape) / stain_search.SIDE, 1)
-    small = _levels(picture, picture.box, shrink)[..., :3].clip(0, 1)
-    if (toning := monochrome_toning(small)) is None:
-        return Selection(shape)
-    cells = stain_search.stains_in(small, toning, search.sensitivity).astype(np.float32)
-    if within is None and cells.mean() > _MOST_STAINED:
-        return Selection(shape)
-    parts = []
-    for key in keys_in(picture.box) if cells.any() else ():
+    shape, cells = work.mask.shape, stained_cells(photo, work, search.sensitivity, within is None)
+    whole, shares, parts = Box(0, 0, *shape), cells.astype(np.float32), []
+    for key in keys_in(whole) if cells.any() else ():
         tile = tile_box(key).grown(0, shape)
-        parts.append(
-            Selection.placed(_enlarged(cells, picture.box, tile)[..., 0] > 0.4, tile, shape)
-        )
+        parts.append(Selection.placed(_enlarged(shares, whole, tile)[..., 0] > 0.4, tile, shape))
     stains = work.findable(Selection(shape).union(*parts))
     stains -= search.proposed.union(search.rejected, (work.latest_search or search).rejected)
     return stains if within is None else stains & within
+
+
+def stained_cells(photo: Photo, work: Work, sensitivity: float, is_unasked: bool = True) -> Mask:
+    """The same on a small grid over the picture, and with nothing set aside."""
+    nothing = np.zeros((1, 1), bool)
+    if photo.is_cmyk or not is_rgb(photo.pixels):
+        return nothing
+    picture = Picture.of(photo, work.fills)
+    shrink = max(max(picture.box.shape) / stain_search.SIDE, 1)
+    small = _levels(picture, picture.box, shrink)[..., :3].clip(0, 1)
+    if (toning := monochrome_toning(small)) is None:
+        return nothing
+    cells = stain_search.stains_in(small, toning, sensitivity)
+    return nothing if is_unasked and cells.mean() > _MOST_STAINED else cells
 
 
 def unstained(picture: Picture, area: Selection, how: Stain, damage: Selection) -> Fill:

@@ -161,4 +161,4 @@ def _with_halos(marks: Mask, correction: Floats) -> Mask:
     count, pieces = cv2.connectedComponents(
         (marks | (is_visible & dilated(marks, HALO))).view(np.uint8)
     )
-    return np.asarray(np.bincount(pieces[marks], minlength=count)[pieces] > 0)
+    return np.asarray(np.bincount(pieces[marks], minlength=count).take(pieces.astype(np.intp)) > 0)

@@ -16,6 +16,7 @@ from training.export import export, installed_resources
 from training.judge import fit
 from training.judge.cases import BENCHMARKS, Cases
 from training.learner import load_average, use_one_thread
+from training.quantise import quantise_backbone
 from unscratch.detection import backbone
 from unscratch.detection.features import CHANNELS, SCREENING_CHANNELS, SUBTRACTION_CHANNELS
 from unscratch.detection.visible import Visible
@@ -34,6 +35,7 @@ def export_coarse(checkpoint: Path, weights: Mapping[str, Tensor], folder: Path)
     pictures = {"planes": torch.zeros(1, CHANNELS, 64, 96), "pixels": torch.zeros(1, 3, 56, 84)}
     network = coarse.Coarse(head, weights)
     export(network, folder / "overview.onnx", pictures, ["logits", "tokens"], weights)
+    quantise_backbone(folder / "overview.onnx")
 
 
 def export_fine(checkpoint: Path, folder: Path) -> None:

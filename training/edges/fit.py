@@ -36,7 +36,9 @@ def fit(clean: Path, sources: Path, work: Path, count: int = PRINTS) -> None:
     shares = np.concatenate([each[by_the_frame(each.shape)] for _, each, _ in seen])
     is_damage, numbers = shares > 0.6, np.repeat([number for *_, number in seen], sizes)
     is_sound = (shares == 0) & (np.random.default_rng(0).random(len(shares)) < _SOUND_SHARE)
-    model, logits = cross_validated(rows, is_damage, 1.0 * (is_damage | is_sound), numbers % FOLDS, _DECAY)
+    model, logits = cross_validated(
+        rows, is_damage, 1.0 * (is_damage | is_sound), numbers % FOLDS, _DECAY
+    )
 
     peaks: dict[tuple[bool, bool], list[float]] = {}
     for (_, damaged, number), own in zip(seen, np.split(logits, np.cumsum(sizes)), strict=False):
@@ -49,7 +51,9 @@ def fit(clean: Path, sources: Path, work: Path, count: int = PRINTS) -> None:
         print(f"Held out: {found.sum()} of {len(found)} {name} prints get a proposal.")
 
 
-def _seen(clean: Path, sources: Path, work: Path, count: int) -> Iterator[tuple[Floats, Floats, int]]:
+def _seen(
+    clean: Path, sources: Path, work: Path, count: int
+) -> Iterator[tuple[Floats, Floats, int]]:
     """Each print's features, the damaged share of each patch, and its photo's number."""
     work.mkdir(parents=True, exist_ok=True)
     old, sound = (
@@ -88,8 +92,9 @@ def main() -> None:
     parser.add_argument("photos", type=Path, help="the folder that training.photos wrote")
     parser.add_argument("sources", type=Path, help="a folder for each source of real photos")
     parser.add_argument("work", type=Path, help="a folder for what the large model sees, of 500 MB")
+    parser.add_argument("--count", type=int, default=PRINTS, help="how many prints to make")
     arguments = parser.parse_args()
-    fit(arguments.photos, arguments.sources, arguments.work)
+    fit(arguments.photos, arguments.sources, arguments.work, arguments.count)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,10 @@ from unscratch.detection.features import Bytes, as_bytes
 
 SIDE = 512
 _Y, _X = np.mgrid[:SIDE, :SIDE].astype(np.float32)
-_PAPER = np.float32([238, 232, 218])
-_DYES = np.float32([[0.5, 1.3, 0.2], [0.1, 0.3, 1.3], [0.2, 1, 0.7], [0.3, 0.7, 1.3], [1, 0.4, 0.2]])
+_PAPER = np.array([238, 232, 218], np.float32)
+_DYES = np.array(
+    [[0.5, 1.3, 0.2], [0.1, 0.3, 1.3], [0.2, 1, 0.7], [0.3, 0.7, 1.3], [1, 0.4, 0.2]], np.float32
+)
 """Densities of purple, yellow, red, brown and blue."""
 
 
@@ -47,14 +49,16 @@ def _depth(rng: Random, is_band: bool) -> Floats:
         middle = rng.choice([rng.uniform(0, 40), rng.uniform(0, SIDE)])
         inside = 0.7 * size - np.hypot((_X - middle) / spread(rng, 0.7, 2), _Y - rng.uniform(0, 35))
     ragged = size * rng.uniform(0.04, 0.18) * fractal(rng, SIDE, spread(rng, 25, 90), 0.55)
-    return np.rot90(inside + ragged, int(rng.integers(4))).astype(np.float32, "C")
+    return np.ascontiguousarray(np.rot90(inside + ragged, int(rng.integers(4))), np.float32)
 
 
 def _torn(rng: Random, picture: Floats, depth: Floats) -> Floats:
     """The paper's fibres show, and beyond them what the print lies on."""
     fibres = _PAPER * rng.uniform(0.75, 1.05) + 7 * fractal(rng, SIDE, 8, 0.9)[..., None]
     ground = [(252, 252, 252), (15, 15, 15), _PAPER * 0.9, (170, 140, 100), (190, 190, 195)]
-    beneath = np.float32(ground[rng.integers(len(ground))]) + mottle(rng, SIDE, 20)[..., None]
+    beneath = (
+        np.array(ground[rng.integers(len(ground))], np.float32) + mottle(rng, SIDE, 20)[..., None]
+    )
     rim = spread(rng, 1.5, 14) * (1 + 0.5 * mottle(rng, SIDE, 40)).clip(0.2)
     return _over(_over(picture, fibres, depth), beneath, depth - rim)
 
@@ -67,7 +71,7 @@ def _soaked(rng: Random, picture: Floats, depth: Floats) -> Floats:
     tide = np.exp(-np.square(progress - 0.3) * 3)
     density = crumbs[..., None] * first + tide[..., None] * second
     if rng.random() < 0.25:
-        density = density.mean(axis=2, keepdims=True) * np.float32([0.8, 1, 1.25])
+        density = density.mean(axis=2, keepdims=True) * np.array([0.8, 1, 1.25], np.float32)
     return _over(picture, np.float32(250) * np.exp(-density), depth / spread(rng, 1, 8))
 
 
@@ -76,7 +80,9 @@ def _rusted(rng: Random, picture: Floats, depth: Floats) -> Floats:
     inward = (depth / max(float(depth.max()), 1)).clip(0)
     rings = 1 + 0.3 * np.sin(inward * rng.uniform(8, 25)) + 0.25 * fractal(rng, SIDE, 25, 0.7)
     density = (inward ** rng.uniform(0.3, 1.3) * rings * rng.uniform(0.8, 2.5)).clip(0)
-    hue = np.float32([rng.uniform(0.15, 0.5), rng.uniform(0.6, 0.85), rng.uniform(1.1, 1.7)])
+    hue = np.array(
+        [rng.uniform(0.15, 0.5), rng.uniform(0.6, 0.85), rng.uniform(1.1, 1.7)], np.float32
+    )
     bleached = _over(picture, _PAPER + 0 * picture, inward * rng.uniform(0, 4) - 0.5)
     return np.asarray(bleached * np.exp(-density[..., None] * hue), np.float32)
 

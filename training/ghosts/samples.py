@@ -37,6 +37,10 @@ class Samples:
         if rng.random() < 0.4:
             ghost[1:] += _tint(rng, removed, creases)
         clean, toning = self._clean(rng)
+        if rng.random() < 0.3:
+            step = _edge_beside(rng, layers[4] > 0.5) * rng.choice([-1, 1]) * spread(rng, 8, 120)
+            clean[0] += step - step.mean()
+            clean[1:] += 0 if toning is None else toning * (step - step.mean())
         if toning is not None:  # Light and shade then have the print's own colour.
             ghost[1:] += toning * ghost[0]
         if not clean[1:].any():
@@ -51,15 +55,17 @@ class Samples:
         top, left = (rng.integers(length - side + 1) for length in photo.shape[:2])
         crop = np.rot90(photo[top : top + side, left : left + side], int(rng.integers(4)))
         how = cv2.INTER_AREA if zoom > 1 else cv2.INTER_CUBIC
-        crop = cv2.resize(crop.astype(np.float32, "C"), (SIDE, SIDE), interpolation=how)
+        rgb = np.asarray(cv2.resize(crop.astype("f4", "C"), (SIDE, SIDE), interpolation=how), "f4")
         contrast = rng.uniform(0.4, 1.1)
-        planes = as_planes(_blurred(crop, rng.uniform(0.3, 1.3))) * np.float32(contrast)
+        planes = as_planes(_blurred(rgb, rng.uniform(0.3, 1.3))) * np.float32(contrast)
         grain = _blurred(rng.standard_normal((SIDE, SIDE), np.float32), rng.uniform(0.3, 1))
         planes[0] += 255 * max(1 - contrast, 0) * rng.random()
         planes[0] += grain / grain.std() * rng.exponential(1.8)
         if (kind := rng.random()) < 0.35:
             return planes, None
-        toning = (kind > 0.55) * np.float32([rng.uniform(-0.05, 0.15), rng.normal(0, 0.02)])
+        toning = (kind > 0.55) * np.array(
+            [rng.uniform(-0.05, 0.15), rng.normal(0, 0.02)], np.float32
+        )
         planes[1:] = toning[:, None, None] * planes[0]
         planes[1] += (kind > 0.55) * rng.exponential(0.7) * _mottle(rng, rng.uniform(6, 40))
         return planes, toning[:, None, None]
@@ -89,13 +95,28 @@ def _relief(rng: Random, removed: Floats, creases: Floats) -> Floats:
     return relief
 
 
+def _edge_beside(rng: Random, creases: Mask) -> Floats:
+    """One side of an edge of the picture, which follows the crease or runs straight beside it."""
+    away = rng.uniform(-2, 14)
+    count, sides = cv2.connectedComponents((depth(~creases) > max(away, 0)).view(np.uint8))
+    areas, points = np.bincount(sides.ravel())[1:], np.argwhere(creases)
+    if count > 2 and np.sort(areas)[-2] > SIDE**2 / 12:
+        side = sides == 1 + np.argsort(areas)[rng.choice([-1, -2])]
+    elif len(points) > 2:
+        across = np.linalg.eigh(np.cov(points.T))[1][:, 0] * rng.choice([-1, 1])
+        side = (np.indices((SIDE, SIDE)).transpose(1, 2, 0) - points.mean(axis=0)) @ across > away
+    else:
+        side = creases & False
+    return _blurred(side.astype(np.float32), spread(rng, 0.3, 2.5))
+
+
 def _tint(rng: Random, removed: Planes, creases: Floats) -> Planes:
     """The paper's brown, or the mark's own colour, which spreads further than its brightness."""
     width = spread(rng, 0.8, 4)
     if rng.random() < 0.5:
         spreads = np.stack([_blurred(plane, width) for plane in removed[1:]])
         return np.asarray(spreads * rng.uniform(0.2, 1), np.float32)
-    hue = np.float32([1, rng.normal(0, 0.25)])[:, None, None] * rng.exponential(5)
+    hue = np.array([1, rng.normal(0, 0.25)], np.float32)[:, None, None] * rng.exponential(5)
     return np.asarray(hue * _uneven(rng, _blurred(creases, width)), np.float32)
 
 

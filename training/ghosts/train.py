@@ -13,7 +13,7 @@ from training.ghosts.samples import Samples
 from training.learner import Learner, fastest_precision, load_average, use_one_thread
 from unscratch.operators.ghosts import FEATURES
 
-STEPS = 12000
+STEPS = 14000
 _BATCH = 12
 _KNEE = 5.0  # Grey levels. A larger miss counts only in proportion, so doubt means no change.
 _PLANE_WEIGHTS = torch.tensor([1.0, 1.5, 1.5])[:, None, None]

@@ -6,7 +6,7 @@ They are kept by the networks' checksums. After a change to the search's code, d
 import hashlib
 import pickle
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property, partial
 from importlib import resources
 from pathlib import Path
@@ -171,7 +171,7 @@ class Cases:
         return Crops(self._photos, held_out=True)
 
     @cached_property
-    def _weights(self) -> dict[str, NDArray[np.float32]]:
+    def _weights(self) -> Mapping[str, Floats]:
         return backbone.weights()
 
     def _path(self, case: Case, *networks: str) -> Path:

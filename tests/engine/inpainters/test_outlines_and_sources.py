@@ -72,3 +72,10 @@ def test_what_is_rare_is_no_source_however_well_it_fits(monkeypatch, is_rare):
     observed = np.float32((120 + grain() + 30 * np.sin(COLUMNS) * (ROWS < 120)) * ~hole)[None]
     *_, last = auto.fill_wide(observed, hole, auto.Options("draft"))
     assert (last.image[0][disc(100, 60, 20)].std() < 6) == is_rare
+
+
+def test_a_hole_that_is_swept_in_bands_is_the_same_on_any_number_of_threads(scene):
+    pixels, mask = scene(330, 330), np.zeros((330, 330), bool)
+    mask[95:235, 95:235] = True
+    one, many = (unscratch.inpaint(pixels, mask, quality="draft", threads=n) for n in (1, 4))
+    assert np.array_equal(one, many)
