@@ -160,9 +160,9 @@ def survey(
         except backbone.Unavailable as reason:
             return reason
 
-    # The overview keeps only one thread busy while it loads, so the sweeps run beside it.
-    first: list[Callable[[], Any]] = [look, *sweeps]
-    overview, *swept = run(first, 0, _OVERVIEW_SHARE)
+    # The overview keeps only one thread busy while it loads, so other work runs beside it.
+    first: list[Callable[[], Any]] = [look, stains or (lambda: None), *sweeps]
+    overview, stained, *swept = run(first, 0, _OVERVIEW_SHARE)
     if shadows is None:
         lacks_model = False
         if isinstance(overview, backbone.Unavailable):
@@ -175,7 +175,7 @@ def survey(
         found = [_judged(parts, overview, shape, rough is not None, lacks_model)] if parts else []
         if found and overview is not None and rough is None:
             whole = completed(followed(found[0], overview.logits, shape), visible)
-            found = [with_edge_damage(whole, overview, shape, stains)]
+            found = [with_edge_damage(whole, overview, shape, stained)]
     else:
         found = run([partial(shadows.search, tile) for tile in plan], _OVERVIEW_SHARE, 1)
     flags = Flags.joined(found + swept)

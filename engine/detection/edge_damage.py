@@ -3,8 +3,6 @@
 Each of the large model's patches near the frame is judged by its token.
 """
 
-from collections.abc import Callable
-
 import cv2
 import numpy as np
 
@@ -25,18 +23,18 @@ _MOSTLY, _ROUGHNESS = 0.7, 7
 
 
 def with_edge_damage(
-    flags: Flags, overview: Overview, shape: tuple[int, int], stains: Callable[[], Mask] | None
+    flags: Flags, overview: Overview, shape: tuple[int, int], stains: Mask | None
 ) -> Flags:
     """What is repaired inside such an area stays so, and what was proposed there joins it.
 
-    `stains` gives a small mask of those that are to be taken out, and so need no proposal.
+    `stains` is a small mask of those that are to be taken out, and so need no proposal.
     """
     if not (areas := edge_damage(overview)).any():
         return flags
     repaired = flags.places[flags.is_flagged(DEFAULT_SENSITIVITY)]
     stained = np.zeros_like(areas)
     if stains is not None:
-        stained |= cv2.resize(stains().astype(np.float32), areas.shape[::-1]) > 0
+        stained |= cv2.resize(stains.astype(np.float32), areas.shape[::-1]) > 0
     mended = covered_cells(repaired, shape, areas.shape) | stained
     numbers = cv2.connectedComponents(areas.view(np.uint8))[1].astype(np.intp)
     near = np.bincount(numbers.ravel(), dilated(mended, _ROUGHNESS).ravel())

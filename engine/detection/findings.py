@@ -91,7 +91,8 @@ class Survey:
         places, count = self.flags.places, self._repaired_count(sensitivity)
         is_proposed = self.flags.proposal_steps[count:] <= _step(sensitivity)
         mask = np.zeros(self.shape, bool)
-        mask.reshape(-1)[np.setdiff1d(places[count:][is_proposed], places[:count])] = True
+        mask.reshape(-1)[places[count:][is_proposed]] = True
+        mask.reshape(-1)[places[:count]] = False
         return mask
 
     def _repaired_count(self, sensitivity: float) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from unscratch.arrays import Box, Indices, Mask, Pixels
 from unscratch.document.selection import TILE, Key, Selection, keys_in, tile_box
@@ -49,7 +50,13 @@ class Patch:
         is_kept = np.zeros(band.shape, bool)
         is_kept[:, columns] = True
         values = self.values[start : start + np.count_nonzero(band)]
-        return Patch(part, band[:, columns], values[is_kept[band]])
+        return Patch(part, band[:, columns], values.compress(is_kept[band], axis=0))
+
+
+def _whole_pixels(samples: Pixels, dtype: DTypeLike | None = None) -> NDArray[np.void]:
+    """With each pixel's channels as one element, which NumPy picks out many times faster."""
+    samples = np.ascontiguousarray(samples, dtype)
+    return samples.view(f"V{samples.shape[-1] * samples.itemsize}")[..., 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +77,17 @@ class Fill:
         for key, reaching in by_tile.items():
             sample = reaching[0].values
             held, tile = self.where.tile(key), np.empty((TILE, TILE, sample.shape[1]), sample.dtype)
+            cells = _whole_pixels(tile)
             if key in values:
-                tile[held] = values[key]
+                cells[held] = _whole_pixels(values[key], tile.dtype)
             for patch in reaching:
                 part = patch.cropped(tile_box(key))
                 inside = part.box.relative_to(tile_box(key)).slices
-                tile[inside][part.where] = part.values
+                cells[inside][part.where] = _whole_pixels(part.values, tile.dtype)
                 held[inside] |= part.where
             if held.any():
-                bits[key], values[key] = np.packbits(held, axis=1), tile[held]
+                bits[key] = np.packbits(held, axis=1)
+                values[key] = cells[held].view(tile.dtype).reshape(-1, tile.shape[2])
         return Fill(Selection(self.where.shape, bits), values)
 
     def under(self, upper: "Fill") -> "Fill":

@@ -209,8 +209,11 @@ class Selection:
         tiles: dict[Key, Bits] = {}
         for key in {key for box in reach for key in keys_in(box)}:
             core, around = (tile_box(key).grown(by, self.shape) for by in (0, radius))
-            result = np.asarray(morph(self.crop(around).view(np.uint8), disc), bool)
-            tiles |= self.placed(result[core.relative_to(around).slices], core, self.shape).tiles
+            if (crop := self.crop(around)).any():
+                result = np.asarray(morph(crop.view(np.uint8), disc), bool)
+                tiles |= self.placed(
+                    result[core.relative_to(around).slices], core, self.shape
+                ).tiles
         return Selection(self.shape, tiles)
 
 

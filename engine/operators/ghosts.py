@@ -26,6 +26,8 @@ OPPONENT: Floats = np.array([[1, 1, 1], [1, 0, -1], [-0.5, 1, -0.5]], np.float32
 """From RGB to the planes that the network takes and gives: brightness, warmth and green."""
 _FADE = 6  # The last part of the reach, over which a ghost fades out.
 _TILE = 384
+_POOLED = 12  # The deviation over which slopes are added up.
+_FLATTENING = 0.05, 0.25  # From which a ghost counts, and from which it counts in full.
 
 
 def reduction(shape: tuple[int, ...]) -> int:
@@ -63,6 +65,23 @@ def ghosts(damaged: Floats, repaired: Floats, marks: Mask, creases: Mask) -> Flo
     inputs = padded(features(planes, as_planes(damaged) - planes, marks), STRIDE)
     found = shipped("ghosts.onnx")(planes=inputs)[:, :height, :width]
     found = found * ((REACH - depth(~creases)) / _FADE).clip(0, 1)
+    found[0] *= _flattening(planes[0], found[0])
     # A grey picture stays grey, however the network's colour planes are rounded.
     found[1:] *= np.abs(planes[1:]).max() > 0.01
     return np.asarray(cv2.transform(cv2.merge([*found]), np.linalg.inv(OPPONENT)), np.float32)
+
+
+def _flattening(brightness: Floats, ghost: Floats) -> Floats:
+    """From 0 to 1: how much of its own slope the picture loses when a ghost is taken out.
+
+    An edge that runs beside a crack can pass for a ghost, but taking that out only moves the edge.
+    """
+
+    def slope(plane: Floats) -> Floats:
+        smooth = cv2.GaussianBlur(plane, (0, 0), 1.2)
+        steps = cv2.magnitude(cv2.Sobel(smooth, -1, 1, 0), cv2.Sobel(smooth, -1, 0, 1))
+        return np.asarray(cv2.GaussianBlur(steps, (0, 0), _POOLED), np.float32)
+
+    share = (slope(brightness) - slope(brightness - ghost)) / (slope(ghost) + 1)
+    least, full = _FLATTENING
+    return np.asarray(((share - least) / (full - least)).clip(0, 1), np.float32)

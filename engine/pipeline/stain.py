@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import cv2
 import numpy as np
@@ -40,6 +41,9 @@ _WIDEST_PEN = 0.016  # Of the picture's longer side.
 # colour, and is too large a change to make unasked.
 _MOST_STAINED = 0.1
 
+# The search for damage works them out beside its own work, and they are then asked for again.
+_last_stains: WeakKeyDictionary[Photo, tuple[object, Mask]] = WeakKeyDictionary()
+
 
 def find_stains(
     photo: Photo, work: Work, search: Search, within: Selection | None = None
@@ -57,16 +61,22 @@ def find_stains(
 
 def stained_cells(photo: Photo, work: Work, sensitivity: float, is_unasked: bool = True) -> Mask:
     """The same on a small grid over the picture, and with nothing set aside."""
+    asked = work.fills, sensitivity
+    if (last := _last_stains.get(photo)) is None or last[0] != asked:
+        last = _last_stains[photo] = asked, _searched(photo, *asked)
+    return np.zeros_like(last[1]) if is_unasked and last[1].mean() > _MOST_STAINED else last[1]
+
+
+def _searched(photo: Photo, fills: tuple[Fill, ...], sensitivity: float) -> Mask:
     nothing = np.zeros((1, 1), bool)
     if photo.is_cmyk or not is_rgb(photo.pixels):
         return nothing
-    picture = Picture.of(photo, work.fills)
+    picture = Picture.of(photo, fills)
     shrink = max(max(picture.box.shape) / stain_search.SIDE, 1)
     small = _levels(picture, picture.box, shrink)[..., :3].clip(0, 1)
     if (toning := monochrome_toning(small)) is None:
         return nothing
-    cells = stain_search.stains_in(small, toning, sensitivity)
-    return nothing if is_unasked and cells.mean() > _MOST_STAINED else cells
+    return stain_search.stains_in(small, toning, sensitivity)
 
 
 def unstained(picture: Picture, area: Selection, how: Stain, damage: Selection) -> Fill:

@@ -2,6 +2,7 @@
 
 import io
 import struct
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, BinaryIO
 
 import imagecodecs
@@ -141,10 +142,12 @@ def _patched(photo: Photo, coding: JpegCoding) -> bytes | None:
 
     header, orientation = Header(io.BytesIO(coding.stream)), coding.orientation
     stored = upright_view(photo.pixels, inverse(orientation))
-    changed = by_bands(differs, stored, _decoded(header, coding.stream, 1)[0])
+    with ThreadPoolExecutor(1) as beside:
+        parsed = beside.submit(jpeg_blocks.parse, coding.stream)
+        changed = by_bands(differs, stored, _decoded(header, coding.stream, 1)[0])
     if jpeg_patching.touched(changed, (8, 8)).all():
         return None
-    blocks = jpeg_blocks.parse(coding.stream)
+    blocks = parsed.result()
     # Only a file that stays as it is stored decodes to the very same pixels. But programs
     # disagree on where the regions of such a file are, so those are turned.
     is_turned = orientation != 1 and has_regions(photo.xmp or b"")

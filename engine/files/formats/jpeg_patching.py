@@ -19,7 +19,9 @@ _MCUS_AT_ONCE = 2048
 
 def touched(changed: Mask, cell: tuple[int, int]) -> Mask:
     """The cells of a grid in which anything has changed."""
-    rows = np.logical_or.reduceat(changed, range(0, changed.shape[0], cell[0]), axis=0)
+    rows = np.stack(
+        [changed[top : top + cell[0]].any(axis=0) for top in range(0, len(changed), cell[0])]
+    )
     return np.logical_or.reduceat(rows, range(0, changed.shape[1], cell[1]), axis=1)
 
 

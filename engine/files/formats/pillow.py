@@ -34,7 +34,7 @@ def decoded(image: Image.Image, orientation: int = 1) -> tuple[Pixels, Pixels | 
         if stored_alpha is not None:
             band = band.convert(mode + "A")
             stored_alpha[rows] = np.asarray(band.getchannel("A"))
-        stored_colour[rows] = np.asarray(band.convert(mode))
+        stored_colour[rows] = np.asarray(band if band.mode == mode else band.convert(mode))
     return colour, alpha
 
 

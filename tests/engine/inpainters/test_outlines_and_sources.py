@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import fresnel
 
+import unscratch
 from benchmarks.holes import oval_with_lost_top, rebuilt_overlap
 from unscratch.inpainters import auto
 from unscratch.operators.outlines import curved_outlines
