@@ -7,7 +7,7 @@ input's shape and dtype, and inputs are never changed. Bad input raises `InputEr
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from unscratch.api import inpaint, iterate, methods

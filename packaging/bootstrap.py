@@ -13,6 +13,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -47,8 +48,10 @@ def main() -> int:
         sys.exit("Unscratch needs Python 3.11 or later.")
     extras = set(filter(None, os.environ.get("UNSCRATCH_EXTRAS", "").split(",")))
     install_qt_libraries()
-    install_project(extras | {"dev"} if action == "test" else extras)
+    is_new = install_project(extras | {"dev"} if action == "test" else extras)
     fetch_large_model()
+    if is_new:
+        compile_ahead()
     if action == "test":
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *arguments], cwd=ROOT)
     return subprocess.call([PYTHON, "-m", "unscratch.app", *arguments])
@@ -59,6 +62,18 @@ def fetch_large_model() -> None:
     stamp = ENVIRONMENT / "fetched.txt"
     if os.environ.get("UNSCRATCH_DOWNLOAD") != "0" and not stamp.exists():
         stamp.write_text(str(subprocess.call([PYTHON, "-m", "unscratch.app", "fetch"])))
+
+
+def compile_ahead() -> None:
+    """Bytecode, as pip would, and the kernels of a repair, so that the first one is not rough."""
+    subprocess.call([PYTHON, "-m", "compileall", "-qq", *_link_trees()])
+    with tempfile.TemporaryDirectory() as folder:
+        restore: list[str | Path] = ["restore", ROOT / "resources/sample.jpg", "--detect", "--grain=1"]
+        subprocess.run(
+            [PYTHON, "-m", "unscratch.app", *restore, "-o", Path(folder, "sample.jpg")],
+            env=os.environ | {"UNSCRATCH_DOWNLOAD": "0", "UNSCRATCH_HOME": folder},
+            capture_output=True,
+        )
 
 
 def install_qt_libraries() -> None:
@@ -99,14 +114,17 @@ def _install_commands(libraries: list[str]) -> list[list[str]]:
     return []
 
 
-def install_project(extras: set[str]) -> None:
-    """An editable install that mypy can follow. It links each file, so a new file means another."""
+def install_project(extras: set[str]) -> bool:
+    """An editable install that mypy can follow. It links each file, so a new file means another.
+
+    Says whether it had to install.
+    """
     sources = _sources()
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + repr(sorted(sources)).encode())
     stamp = ENVIRONMENT / "installed.txt"
     digest, *had = stamp.read_text().split() if stamp.exists() else [""]
     if digest == state.hexdigest() and extras <= set(had) and _is_linked(sources):
-        return
+        return False
     print("Setting up; the first time takes a few minutes.", file=sys.stderr)
     for links in _link_trees():
         shutil.rmtree(links, ignore_errors=True)
@@ -120,6 +138,7 @@ def install_project(extras: set[str]) -> None:
     if subprocess.call([*pip, "--config-settings", "editable_mode=strict"], cwd=ROOT):
         sys.exit("The packages could not be installed; pip says why above.")
     stamp.write_text(" ".join([state.hexdigest(), *wanted]))
+    return True
 
 
 def _sources() -> dict[Path, Path]:
