@@ -68,7 +68,12 @@ def compile_ahead() -> None:
     """Bytecode, as pip would, and the kernels of a repair, so that the first one is not rough."""
     subprocess.call([PYTHON, "-m", "compileall", "-qq", *_link_trees()])
     with tempfile.TemporaryDirectory() as folder:
-        restore: list[str | Path] = ["restore", ROOT / "resources/sample.jpg", "--detect", "--grain=1"]
+        restore: list[str | Path] = [
+            "restore",
+            ROOT / "resources/sample.jpg",
+            "--detect",
+            "--grain=1",
+        ]
         subprocess.run(
             [PYTHON, "-m", "unscratch.app", *restore, "-o", Path(folder, "sample.jpg")],
             env=os.environ | {"UNSCRATCH_DOWNLOAD": "0", "UNSCRATCH_HOME": folder},

@@ -1,9 +1,7 @@
 """Parses the command line, runs a command or the window, and turns bad input into a sentence."""
 
 import argparse
-import atexit
 import errno
-import gc
 import importlib
 import os
 import pkgutil
@@ -23,8 +21,6 @@ from unscratch.app.cli.console import (
     spell_out_unprintable,
 )
 from unscratch.errors import InputError, error_message
-
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -66,9 +62,6 @@ def _dispatch(words: list[str]) -> int:
 
         return launch([Path(word) for word in words])
     arguments = _parser(known).parse_args(words)
-    # Loading the engine makes very many lasting objects, which need not be looked at again.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
     arguments.words = words  # For a report to say what made it.
     status: int = known[arguments.command].run(arguments)
     sys.stdout.flush()

@@ -14,7 +14,7 @@ import numpy as np
 from unscratch.arrays import Numbers
 from unscratch.comparison.case import Case
 from unscratch.comparison.metrics import squared_error
-from unscratch.document.fill import Patch
+from unscratch.document.fill import SKETCH, Patch
 
 _MOST_POINTS = 400
 
@@ -75,6 +75,8 @@ class Iterates:
 
     def add(self, patch: Patch) -> None:
         with self._lock:
+            if patch.region == SKETCH:
+                return
             if patch.region < 0:
                 self._blends.append(patch)
             elif len(patch.values):

@@ -14,6 +14,9 @@ from unscratch.files.light import Light
 from unscratch.files.photo import Photo
 from unscratch.files.transparency import Transparency
 
+SKETCH = -2
+"""The region of a patch that is only shown until the first iterate comes."""
+
 _MOST_REMEMBERED = 2048  # Pixels of a tile. Their places take 8 bytes each.
 
 
@@ -28,7 +31,7 @@ class Patch:
     found: Mask | None = None
     """Which of those pixels a blind method takes for damage."""
     region: int = -1
-    """The region whose iterate this is, or -1 for the blend of a seam."""
+    """The region whose iterate this is, or -1 for the blend of a seam, or `SKETCH`."""
     iteration: int = 0
     seconds: float = 0.0
     """That region's iterates and processor time so far."""

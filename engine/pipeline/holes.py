@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from unscratch.arrays import Box, Floats, Mask, Pixels, Planes
-from unscratch.document.fill import Fill, Patch, Picture
+from unscratch.document.fill import SKETCH, Fill, Patch, Picture
 from unscratch.document.search import Search
 from unscratch.document.selection import TILE, Selection, tile_box
 from unscratch.document.steering import Steering
@@ -117,7 +117,7 @@ class HoleFiller:
         if not missing.all():
             space = WorkingSpace.around(crop, missing, box, self._picture.light)
             image = smooth_fill(space.planes(crop, missing), missing, steps=3)
-            yield Patch(box, wanted, space.values(image[:, wanted]), region=0), 0.0
+            yield Patch(box, wanted, space.values(image[:, wanted]), region=SKETCH), 0.0
 
     def _grain_for(
         self, image: Planes, part: Mask, unknown: Mask, floor: float, box: Box

@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from unscratch.document.fill import Patch, Picture
+from unscratch.document.fill import SKETCH, Patch, Picture
 from unscratch.document.selection import Selection
 from unscratch.driver.run import Steps, checked_job, run
 from unscratch.driver.steps import Previews, Step
@@ -52,15 +52,18 @@ def inpainting_steps(
                     done, began = filler.fill.where.area, time.thread_time()
                     for patch, share in filler.iterates(hole):
                         spent, region = time.thread_time() - began, 2 * number + patch.region
-                        patch = latest[region] = _following(
-                            latest.get(region), patch, region, spent
-                        )
+                        if patch.region == SKETCH:
+                            shown = (*latest.values(), patch)
+                        else:
+                            patch = _following(latest.get(region), patch, region, spent)
+                            latest[region] = patch
+                            shown = (*latest.values(),)
                         seconds += spent
                         give_way()
                         if cancel is not None and cancel.is_set():
                             return
                         progress = min((done + share * hole.area) / mask.area, 0.999)
-                        yield Step(progress, seconds, (patch,), (*latest.values(),), picture, mask)
+                        yield Step(progress, seconds, (patch,), shown, picture, mask)
                         began = time.thread_time()
         except CancelledError:
             return

@@ -80,3 +80,11 @@ def test_a_hole_that_is_swept_in_bands_is_the_same_on_any_number_of_threads(scen
     mask[95:235, 95:235] = True
     one, many = (unscratch.inpaint(pixels, mask, quality="draft", threads=n) for n in (1, 4))
     assert np.array_equal(one, many)
+
+
+def test_a_wide_hole_shows_a_smooth_fill_before_anything_is_matched(scene, monkeypatch):
+    monkeypatch.delattr("unscratch.inpainters.auto.fill_wide")
+    pixels, mask = scene(200, 200), np.zeros((200, 200), bool)
+    mask[60:140, 60:140] = True
+    first = next(unscratch.iterate(pixels * ~mask[..., None], mask)).image
+    assert abs(first[mask].mean() - pixels[mask].mean()) < 25

@@ -159,6 +159,7 @@ def test_methods_are_folded_away_and_then_one_click_each(user, scratched):
     assert not any(each.isVisible() for each in (picker.names, *picker.choices.buttons()))
     picker.fold.header.click()
     for choice in picker.choices.buttons()[:3]:
+        user.qtbot.wait(20)  # Each method's summary lays the panel out anew.
         assert choice.isVisible()
         user.qtbot.mouseClick(choice, Qt.MouseButton.LeftButton)
         assert user.window.editor.recipe.method == choice.text()
