@@ -1,6 +1,7 @@
 import hashlib
 import http.server
 import inspect
+import json
 import pickle
 import socket
 import threading
@@ -11,7 +12,6 @@ from unittest import mock
 import huggingface_hub.constants
 import numpy as np
 import pytest
-import safetensors.numpy
 from huggingface_hub.file_download import http_get
 
 import unscratch
@@ -21,7 +21,21 @@ from unscratch.files import hub as hub_module
 from unscratch.files import models
 
 TENSORS = {"weight": np.arange(50_000, dtype=np.float32), "bias": np.eye(3, 2, dtype=np.float32)}
-CONTENT = safetensors.numpy.save(TENSORS, {"format": "pt"})
+INDEX = json.dumps(
+    {
+        "__metadata__": {"format": "pt"},
+        "bias": {"dtype": "F32", "shape": [3, 2], "data_offsets": [0, 24]},
+        "weight": {"dtype": "F32", "shape": [50_000], "data_offsets": [24, 200_024]},
+    }
+).encode()
+CONTENT = (
+    len(INDEX).to_bytes(8, "little") + INDEX + bytes(TENSORS["bias"]) + bytes(TENSORS["weight"])
+)
+
+
+def test_the_formats_own_library_reads_the_test_file_alike():
+    safetensors = pytest.importorskip("safetensors.numpy", exc_type=ImportError)  # As under Wine.
+    np.testing.assert_equal(safetensors.load(CONTENT), TENSORS)
 
 
 @pytest.fixture
