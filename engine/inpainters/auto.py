@@ -28,6 +28,7 @@ from unscratch.threads import in_parallel
 # Patches matched at one scale, for each of the effort's rounds. A wide hole's finest scales need
 # few rounds, since the coarser ones have laid it out.
 _WORK_PER_ROUND = 25_000
+_FIRST_ROUND = 0.3  # Its share in the result, since the two rounds err differently.
 _WIDE = 17  # Past this depth, a prediction is a smear and copied texture looks truer.
 _ARM = 11  # Where a wide hole narrows, it still counts as wide down to this depth.
 _OUTLINED_DEPTH = 16  # The least depth, in its own pixels, of the coarsest scale beside an outline.
@@ -42,6 +43,8 @@ class Effort(NamedTuple):
     """How many turned copies of the picture the network looks at."""
     colour: tuple[Pass, ...]
     wide_rounds: int
+    second_round: tuple[Pass, ...] = ()
+    """Passes that choose their neighbours from the corrected estimate, which is corrected again."""
 
 
 _EFFORTS = {
@@ -64,13 +67,13 @@ _EFFORTS = {
     ),
     "best": Effort(
         coarse_past=3,
-        brightness=(
-            Pass(size=16, step=6, trust=0.1, neighbours=200),
-            Pass(size=16, step=4, trust=0.2, neighbours=256),
-            Pass(size=14, step=3, trust=0.5, neighbours=200),
-            Pass(size=10, step=2, trust=0.8),
+        brightness=BRIGHTNESS,
+        second_round=(
+            Pass(size=16, step=5, trust=0.5),
+            Pass(size=13, step=4, trust=0.7),
+            Pass(size=10, step=3, trust=0.8),
         ),
-        views=8,
+        views=4,
         colour=(Pass(size=14, step=5, trust=1),),
         wide_rounds=16,
     ),
@@ -97,7 +100,8 @@ def solve(problem: Problem, options: Options) -> Iterator[Iterate]:
             yield Iterate(image, begun * progress)
         narrow, wanted = problem.missing & ~wide, wanted & ~wide
         problem = Problem(image * ~narrow, narrow, wanted)
-    stages = 2 + len(effort.brightness + effort.colour) + effort.views
+    passes = effort.brightness + effort.second_round + effort.colour
+    stages = 2 + len(passes) + effort.views * (2 if effort.second_round else 1)
     for done, estimate in enumerate(_predict(problem, wanted, effort), 1):
         yield Iterate(estimate, begun + (1 - begun) * done / stages)
 
@@ -208,14 +212,23 @@ def _predict(problem: Problem, wanted: Mask, effort: Effort) -> Iterator[Planes]
     fill = NonlocalFill(start, missing, wanted)
     fill.start_coarse(effort.coarse_past)
     yield fill.estimate
-    for each in effort.brightness:
-        fill.improve_brightness(each)
-        yield fill.estimate
-    share = 1 / (effort.views + 0.18)  # A little under the mean, since each view has its own noise.
     views = effort.views if effort.views and can_run_networks() else 0
-    for correction in refine(fill.estimate, missing, wanted, fill.evidence, views):
-        fill.estimate[0] += share * correction
-        yield fill.estimate
+    share = 1 / (effort.views + 0.18)  # A little under the mean, since each view has its own noise.
+
+    def one_round(passes: Sequence[Pass]) -> Iterator[Planes]:
+        for each in passes:
+            fill.improve_brightness(each)
+            yield fill.estimate
+        for correction in refine(fill.estimate, missing, wanted, fill.evidence, views):
+            fill.estimate[0] += share * correction
+            yield fill.estimate
+
+    yield from one_round(effort.brightness)
+    if effort.second_round:
+        first = fill.estimate[0].copy()
+        fill.begin_again()
+        yield from one_round(effort.second_round)
+        fill.estimate[0] += _FIRST_ROUND * (first - fill.estimate[0])
     for each in effort.colour:
         fill.improve_colour(each)
         yield fill.estimate

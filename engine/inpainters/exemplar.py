@@ -11,7 +11,7 @@ from unscratch.arrays import Floats, Indices, Mask, Planes
 from unscratch.method import Iterate, Kind, Method, Paper, Problem, at_least
 from unscratch.operators.morphology import depth, dilated
 from unscratch.operators.patches import coverage
-from unscratch.operators.patchmatch import SIZE, improve, take_votes, vote
+from unscratch.operators.patchmatch import SIZE, improve, vote
 from unscratch.operators.smooth_fill import doubled, halved, smooth_fill
 from unscratch.operators.structure import Line, guide_planes
 from unscratch.options import option
@@ -51,7 +51,7 @@ class _Level:
         self.planes, self.missing = planes, missing
         # Damage far from what is wanted keeps its first values.
         self.free = missing if wanted is None else missing & dilated(wanted, SIZE)
-        self._free_pixels = np.flatnonzero(self.free).astype(np.int32)
+        self._free_pixels = np.flatnonzero(self.free)
         self.guides = guide_planes(guides, missing.shape) if guides else planes[:0]
         covered = coverage(missing, SIZE)
         fits = np.zeros(missing.shape, bool)
@@ -117,7 +117,11 @@ class _Level:
         return sums
 
     def update(self, weights: Floats, spread: float = 2.5) -> None:
-        take_votes(self.picture, self.voted(weights, spread), self._free_pixels, len(self.planes))
+        count, features = len(self.planes), self.picture.shape[2]
+        sums = self.voted(weights, spread).reshape(-1, features).take(self._free_pixels, axis=0)
+        self.picture.reshape(-1, features)[self._free_pixels, :count] = (
+            sums[:, :count] / sums[:, -1:]
+        )
 
     @property
     def estimate(self) -> Planes:

@@ -21,7 +21,8 @@ _LARGEST_GRAIN = 3.0  # Detail finer than a Gaussian of this σ is borrowed...
 _MEASURED_GRAIN = 1.2  # ...and its strength is judged in this finer band.
 _DEPTH_CLASSES = (1.5, 4, 10)  # A method leaves less grain the deeper it goes.
 _TAPER = np.sin(np.pi * (np.arange(_BLOCK, dtype=np.float32) + 0.5) / _BLOCK)
-"""Of a window. Its squares overlap to 1."""
+_WINDOW = np.outer(_TAPER, _TAPER)  # Its squares overlap to 1.
+_SQUARED_WINDOW = np.square(_WINDOW)
 
 
 def missing_grain(
@@ -158,6 +159,7 @@ def _borrow(
                     energy += energies[plane, y + i, x + j] / np.float32(_BLOCK**2)
             for i in range(max(-top, 0), min(_BLOCK, height - top)):
                 for j in range(max(-left, 0), min(_BLOCK, width - left)):
-                    share = _TAPER[i] * _TAPER[j]
-                    borrowed[plane, top + i, left + j] += sign * share * detail[plane, y + i, x + j]
-                    wanted[plane, top + i, left + j] += energy * share * share
+                    # With more factors, the rounding would depend on where the arrays lie.
+                    value = sign * detail[plane, y + i, x + j]
+                    borrowed[plane, top + i, left + j] += _WINDOW[i, j] * value
+                    wanted[plane, top + i, left + j] += _SQUARED_WINDOW[i, j] * energy

@@ -73,6 +73,10 @@ class NonlocalFill:
         np.copyto(self._variance, variance, where=changed)
         self._history.append(np.where(changed, plane, self.estimate[0]))
 
+    def begin_again(self) -> None:
+        """The next passes are judged by themselves, as after a first one."""
+        del self._history[2:]
+
     def improve_colour(self, how: Pass) -> None:
         """Neighbours are chosen by brightness, but each colour plane has its own covariance."""
         if not self.estimate[1:].any():
@@ -116,6 +120,6 @@ BRIGHTNESS = (
     Pass(size=14, step=8, trust=0.1, neighbours=64, radius=15),
     Pass(size=14, step=7, trust=0.2, neighbours=96, radius=15),
     Pass(size=12, step=6, trust=0.5, neighbours=128),
-    Pass(size=10, step=5, trust=0.8, neighbours=96, radius=15),
+    Pass(size=10, step=4, trust=0.8, neighbours=96, radius=15),
 )
 """The passes whose results the refiner is trained to correct."""

@@ -86,13 +86,3 @@ def vote(
                 store(
                     sums, target + at, load(sums, target + at) + share * load(picture, source + at)
                 )
-
-
-@kernel
-def take_votes(picture: Floats, sums: Floats, pixels: Indices, count: int) -> None:
-    """Set the first `count` features of some pixels to their `sums` over the last, the weight."""
-    features, values, votes = picture.shape[2], picture.ravel(), sums.ravel()
-    for pixel in pixels:
-        at = pixel * features
-        for k in range(count):
-            values[at + k] = votes[at + k] / votes[at + features - 1]

@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 
 import numpy as np
@@ -11,6 +12,8 @@ from training.sources import Source
 
 
 def git(folder, *words):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
     who = "-c", "user.name=A", "-c", "user.email=a@example.org", "-c", "commit.gpgsign=false"
     return subprocess.check_output(["git", "-C", folder, *who, *words], text=True).strip()
 

@@ -48,7 +48,8 @@ def test_the_newest_of_a_burst_of_iterates_shows_while_the_solver_stalls(user, g
     user.drag(*STROKE)
     gate.release(3)
     user.until(lambda: user.window.status.progress.value() == 750)
-    assert (user.colour_at(80, 58) == 70).all() and user.document.work.pending
+    user.until(lambda: (user.colour_at(80, 58) == 70).all())  # Another thread draws it.
+    assert user.document.work.pending
 
 
 def test_the_defaults_heal_a_stroke_with_grain_and_halo_cover(user, scratched, psnr):
