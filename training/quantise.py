@@ -13,18 +13,16 @@ from unittest import mock
 
 import numpy as np
 import onnx
-from onnx import TensorProto, helper
 from PIL import Image
 
 import unscratch
 from training import photos
 from training.export import installed_resources
 from unscratch.arrays import Floats, Planes
-from unscratch.detection import backbone
 from unscratch.operators.network import Network, shipped
 from unscratch.synthetic.masks import scratches
 
-# The screener is too small to gain, and the fine network would find a little less.
+# The screener is too small to gain. The fine network and DINOv2 would find a little less.
 CALIBRATED = ("ghosts.onnx", "subtractor.onnx", "refiner.onnx")
 _SOURCES = ("members", "ww1", "sydney")
 _PHOTOS_EACH, _SIDE, _MOST_EXAMPLES = 3, 256, 80
@@ -61,44 +59,6 @@ def quantise(path: Path, examples: list[Feed]) -> None:
         activation_type=QuantType.QUInt8,
         nodes_to_exclude=[node.name for node in (*first, *following, *nodes[last:])],
     )
-
-
-def quantise_backbone(path: Path) -> None:
-    """Make an exported overview take `backbone.weights` and `backbone.position_matrices`.
-
-    Activations are quantised as they come. Positions are resampled by two matrices, which is many
-    times quicker than ONNX Runtime's bicubic resizing.
-    """
-    model = onnx.load(path)
-    graph, inputs = model.graph, {each.name: each for each in model.graph.input}
-    transposed = {
-        node.output[0]: node.input[0]
-        for node in graph.node
-        if node.op_type == "Transpose" and backbone.is_quantised(node.input[0])
-    }
-    nodes, added = [], dict.fromkeys(backbone.POSITION_MATRICES, (TensorProto.FLOAT, 2))
-    for node in graph.node:
-        if node.op_type == "MatMul" and (name := transposed.get(node.input[1])):
-            graph.input.remove(inputs[name])
-            added |= {name: (TensorProto.INT8, 2), name + backbone.SCALES: (TensorProto.FLOAT, 1)}
-            given = [node.input[0], name, name + backbone.SCALES]
-            nodes.append(
-                helper.make_node(
-                    "DynamicQuantizeMatMul", given, node.output, domain="com.microsoft"
-                )
-            )
-        elif node.op_type == "Resize" and any(each.s == b"cubic" for each in node.attribute):
-            down, across = backbone.POSITION_MATRICES
-            nodes.append(helper.make_node("MatMul", [node.input[0], across], ["resampled across"]))
-            nodes.append(helper.make_node("MatMul", [down, "resampled across"], node.output))
-        elif node.output[0] not in transposed:
-            nodes.append(node)
-    del graph.node[:]
-    graph.node.extend(nodes)
-    for name, (kind, rank) in added.items():
-        graph.input.append(helper.make_tensor_value_info(name, kind, [None] * rank))
-    model.opset_import.append(helper.make_opsetid("com.microsoft", 1))
-    onnx.save(model, path)
 
 
 def _examples(clean: Path, sources: Path) -> dict[str, list[Feed]]:

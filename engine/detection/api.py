@@ -174,7 +174,7 @@ def survey(
         parts = [*chain.from_iterable(run(searches, _OVERVIEW_SHARE, 1)[::-1])]
         found = [_judged(parts, overview, shape, rough is not None, lacks_model)] if parts else []
         if found and overview is not None and rough is None:
-            whole = completed(followed(found[0], overview.logits, shape), visible)
+            whole = completed(followed(found[0], overview.logits, visible), visible)
             found = [with_edge_damage(whole, overview, shape, stained)]
     else:
         found = run([partial(shadows.search, tile) for tile in plan], _OVERVIEW_SHARE, 1)

@@ -3,10 +3,9 @@
 import json
 import math
 import threading
-from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from unscratch.files.models import ModelFile
 from unscratch.files.models import Unavailable as Unavailable
@@ -26,24 +25,11 @@ MODEL = ModelFile(
 PATCH, TRAINED_SIDE = 14, 37
 """In pixels, and in patches."""
 POSITION_MATRICES = ("positions.down", "positions.across")
-SCALES = ".scales"
-"""After a quantised matrix's name, it names the size of a step in each column."""
-_LARGEST_STEP = 63  # With a bit more, the sums overflow on processors without VNNI.
 
 
-def published_weights(cancel: threading.Event | None = None) -> dict[str, "Floats"]:
-    """By name, for training."""
+def weights(cancel: threading.Event | None = None) -> dict[str, "Floats"]:
+    """By name. They are read anew for each search, so that no memory stays taken."""
     return dict(_tensors(MODEL.path(cancel)))
-
-
-def weights(cancel: threading.Event | None = None) -> Mapping[str, Any]:
-    """As `overview.onnx` takes them. They are kept for the next search, and take 50 MB."""
-    return _quantised(MODEL.path(cancel))
-
-
-def is_quantised(name: str) -> bool:
-    """The layers that follow a normalisation. The others' inputs have too wide a range."""
-    return name.endswith(("query.weight", "key.weight", "value.weight", "fc1.weight"))
 
 
 def position_matrices(rows: int, columns: int) -> dict[str, "Floats"]:
@@ -64,23 +50,6 @@ def located() -> Path | None:
 
 def fetch_for_workers() -> None:
     MODEL.fetch_for_workers()
-
-
-@lru_cache(maxsize=1)
-def _quantised(path: Path) -> dict[str, Any]:
-    import cv2
-    import numpy as np
-
-    tensors: dict[str, Any] = {}
-    for name, values in _tensors(path):
-        if is_quantised(name):
-            scales = np.maximum(values.max(axis=1), -values.min(axis=1)) / _LARGEST_STEP + 1e-12
-            values /= scales[:, None]
-            steps = np.rint(values, out=values).astype(np.int8)
-            tensors[name], tensors[name + SCALES] = cv2.transpose(steps), scales
-        else:
-            tensors[name] = values
-    return tensors
 
 
 def _tensors(path: Path) -> Iterator[tuple[str, "Floats"]]:

@@ -14,7 +14,7 @@ from unscratch.operators.morphology import depth
 from unscratch.operators.network import padded, shipped
 
 SIDE = 700
-SHORTEST = 25
+SHORTEST = 50
 """The diagonal of the shortest mark that has a ghost."""
 REACH = 20
 """How far from its mark a ghost may lie."""

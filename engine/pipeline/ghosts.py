@@ -18,7 +18,7 @@ from unscratch.operators.network import can_run_networks
 from unscratch.threads import checked_threads, in_parallel
 
 # Grey levels. A fainter ghost stays, so that its pixels do; one twice as strong goes in full.
-_FAINTEST = 0.8
+_FAINTEST = 1.5
 
 
 def without_ghosts(

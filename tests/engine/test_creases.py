@@ -87,16 +87,20 @@ def test_an_edge_that_runs_beside_a_crack_is_not_moved():
 
 
 @pytest.mark.parametrize("zoom", [0.5, 1, 3])
-def test_a_crack_is_followed_along_its_faint_ridge_and_not_into_a_blob(zoom):
+def test_a_crack_is_followed_along_its_faint_ridge_and_not_into_a_blob_or_a_bold_line(zoom):
     logits = np.full((200, 200), -6, np.float32)
     logits[99:102, 20:135] = logits[40:43, 20:135] = logits[85:115, 135:165] = -1
     shape = (side := round(200 * zoom)), side
     found = np.zeros(shape, bool)
     found[round(99 * zoom) : round(102 * zoom), round(20 * zoom) : round(120 * zoom)] = True
     flags = Flags.graded(np.flatnonzero(found), np.zeros(found.sum()))
-    mask = Survey.of(shape, followed(flags, logits, shape)).mask()
+    picture = np.full(shape, 128, np.uint8)
+    mask = Survey.of(shape, followed(flags, logits, Visible.of(picture))).mask()
     assert mask[round(100 * zoom), round(20 * zoom) : round(133 * zoom)].all()
     assert not mask[: round(90 * zoom)].any() and not mask[:, round(140 * zoom) :].any()
+    picture[round(99 * zoom) : round(102 * zoom), round(120 * zoom) :] = 240
+    mask = Survey.of(shape, followed(flags, logits, Visible.of(picture))).mask()
+    assert not mask[:, round(122 * zoom) :].any()
 
 
 def test_trace_takes_in_the_groove_and_has_a_least_width(creased):

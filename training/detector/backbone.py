@@ -4,12 +4,14 @@ The weights are arguments, so that the exported graph holds none of them.
 """
 
 from collections.abc import Mapping
+from pathlib import Path
 
+import onnx
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from unscratch.detection.backbone import PATCH, TRAINED_SIDE
+from unscratch.detection.backbone import PATCH, POSITION_MATRICES, TRAINED_SIDE
 
 WIDTH, HEADS = 384, 6
 TAPPED_LAYERS = (3, 6, 9, 12)
@@ -53,3 +55,21 @@ def tokens(weights: Mapping[str, Tensor], pixels: Tensor) -> Tensor:
         if number + 1 in TAPPED_LAYERS:
             tapped.append(functional.layer_norm(states[:, 1:], (WIDTH,)))
     return torch.cat(tapped, 2).transpose(1, 2).reshape(count, TOKEN_CHANNELS, rows, columns)
+
+
+def resample_by_matrices(exported: Path) -> None:
+    """Make a graph take `position_matrices`, since ONNX Runtime's bicubic resizing is slow."""
+    model, (down, across) = onnx.load(exported), POSITION_MATRICES
+    nodes = model.graph.node
+    place, resize = next(
+        (place, node)
+        for place, node in enumerate(nodes)
+        if node.op_type == "Resize" and any(each.s == b"cubic" for each in node.attribute)
+    )
+    first = onnx.helper.make_node("MatMul", [resize.input[0], across], ["resampled across"])
+    resize.CopyFrom(onnx.helper.make_node("MatMul", [down, first.output[0]], resize.output))
+    nodes.insert(place, first)
+    for name in POSITION_MATRICES:
+        matrix = onnx.helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, [None, None])
+        model.graph.input.append(matrix)
+    onnx.save(model, exported)

@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 from training.detector import coarse, fine, screener, subtractor
+from training.detector.backbone import resample_by_matrices
 from training.detector.crops import Crops
 from training.detector.fine_samples import FineSamples
 from training.detector.scene_store import SceneStore
@@ -16,7 +17,6 @@ from training.export import export, installed_resources
 from training.judge import fit
 from training.judge.cases import BENCHMARKS, Cases
 from training.learner import load_average, use_one_thread
-from training.quantise import quantise_backbone
 from unscratch.detection import backbone
 from unscratch.detection.features import CHANNELS, SCREENING_CHANNELS, SUBTRACTION_CHANNELS
 from unscratch.detection.visible import Visible
@@ -35,7 +35,7 @@ def export_coarse(checkpoint: Path, weights: Mapping[str, Tensor], folder: Path)
     pictures = {"planes": torch.zeros(1, CHANNELS, 64, 96), "pixels": torch.zeros(1, 3, 56, 84)}
     network = coarse.Coarse(head, weights)
     export(network, folder / "overview.onnx", pictures, ["logits", "tokens"], weights)
-    quantise_backbone(folder / "overview.onnx")
+    resample_by_matrices(folder / "overview.onnx")
 
 
 def export_fine(checkpoint: Path, folder: Path) -> None:
@@ -87,7 +87,7 @@ def main() -> None:
         return Cases(arguments.sources, arguments.photos, work / "searches", effort)
 
     use_one_thread()
-    weights = {name: torch.from_numpy(each) for name, each in backbone.published_weights().items()}
+    weights = {name: torch.from_numpy(each) for name, each in backbone.weights().items()}
     store, scenes = SceneStore(work / "scenes"), scaled(SCENES)
     store.fill(arguments.photos, range(scenes))
     store.add_tokens(weights, range(scenes))

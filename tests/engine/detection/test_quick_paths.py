@@ -1,5 +1,6 @@
-"""The compiled and 8-bit paths give what the plain ones would."""
+"""The quick paths give what the plain ones would."""
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given
@@ -26,13 +27,9 @@ def test_the_median_of_nine_is_the_median(height):
     assert np.array_equal(lines._medians_of_nine(rows), ndimage.median_filter(rows, (9, 1))[4:-4])
 
 
-def test_quantised_weights_are_within_half_a_step_of_the_published_ones():
-    if backbone.located() is None:
-        pytest.skip("the large model has not been downloaded")
-    published, quantised = backbone.published_weights(), backbone.weights()
-    names = [*filter(backbone.is_quantised, published)]
-    assert len(names) == 4 * 12
-    for name in names[::7]:
-        steps = quantised[name + backbone.SCALES]
-        assert (np.abs(quantised[name] * steps - published[name].T) <= 0.501 * steps).all()
-        assert np.abs(quantised[name]).max() == 63
+@pytest.mark.parametrize("grid", [(20, 45), (37, 37)])
+def test_the_position_matrices_resample_bicubically(grid):
+    positions = np.random.default_rng(0).random((37, 37), np.float32)
+    down, across = backbone.position_matrices(*grid).values()
+    expected = cv2.resize(positions, grid[::-1], interpolation=cv2.INTER_CUBIC)
+    np.testing.assert_allclose(down @ positions @ across, expected, atol=1e-5)
