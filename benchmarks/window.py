@@ -70,6 +70,7 @@ def measure() -> str:
         # A process of its own, so that other sections' memory and threads do not count.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             rows = pool.submit(_session, folder).result()
+        (folder / "scan.tif.unscratch").unlink()  # It may still hold the long repair as pending.
         with (
             mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "no kernels")),
             ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
