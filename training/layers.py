@@ -35,3 +35,14 @@ class Block(nn.Module):  # type: ignore[misc]
     def forward(self, planes: Tensor) -> Tensor:
         change = self.bn2(self.conv2(self.bn1(self.conv1(planes)).relu_()))
         return (change + self.downsample(planes)).relu_()
+
+
+def through_unet(network: nn.Module, planes: Tensor) -> Tensor:
+    """Through a network's `down` stages, and back through its `up` and `merge` ones."""
+    skips = [planes]
+    for down in network.down:
+        skips.append(down(skips[-1]))
+    states = skips.pop()
+    for up, merge in zip(network.up, network.merge, strict=True):
+        states = merge(up(states) + skips.pop())
+    return states

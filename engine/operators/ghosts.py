@@ -20,9 +20,8 @@ REACH = 20
 """How far from its mark a ghost may lie."""
 CONTEXT = 32
 FEATURES, STRIDE = 8, 16
-OPPONENT: Floats = np.array([[1, 1, 1], [1, 0, -1], [-0.5, 1, -0.5]], np.float32) / np.array(
-    [[3], [2], [1.5]], np.float32
-)
+OPPONENT = np.array([[2, 2, 2], [3, 0, -3], [-2, 4, -2]], np.float32)
+OPPONENT /= 6
 """From RGB to the planes that the network takes and gives: brightness, warmth and green."""
 _FADE = 6  # The last part of the reach, over which a ghost fades out.
 _TILE = 384

@@ -1,3 +1,4 @@
+import shutil
 import sys
 from importlib import resources
 
@@ -39,6 +40,7 @@ def test_the_one_command_makes_networks_that_the_engine_runs(photos, scene, tmp_
     if backbone.located() is None:
         pytest.skip("the large model has not been downloaded")
     (output := tmp_path / "resources").mkdir()
+    shutil.copy("resources/edge_damage.json", output)  # A later stage makes it.
     (tmp_path / "sources/plates").mkdir(parents=True)
     for group in GROUPS:  # A name whose hash holds it out.
         np.save(photos / group / "held out 4.npy", scene(300, 320, seed=1))
@@ -64,7 +66,7 @@ def test_the_one_command_makes_networks_that_the_engine_runs(photos, scene, tmp_
         shipped_judge.cache_clear()
         shipped.cache_clear()
     made = {each.stem for each in output.iterdir()}
-    assert made == {"overview", "screener", "detector", "subtractor", "judge"}
+    assert made == {"overview", "screener", "detector", "subtractor", "judge", "edge_damage"}
 
 
 def test_a_label_goes_to_the_finds_of_its_size_that_lie_under_it():

@@ -10,7 +10,7 @@ from torch.nn import functional
 
 from training.detector.chance import Random, mottle, spread
 from training.detector.scene_store import SEED, SceneStore, stacked
-from training.layers import Block, unfolded, unit
+from training.layers import Block, through_unet, unfolded, unit
 from training.learner import Learner
 from unscratch.arrays import Floats, Mask
 from unscratch.detection.features import HALO, LEVELS, SUBTRACTION_CHANNELS, subtraction_input
@@ -42,12 +42,7 @@ class Subtractor(nn.Module):  # type: ignore[misc]
         nn.init.zeros_(self.out[0].weight)
 
     def forward(self, planes: Tensor) -> Tensor:
-        skips = [planes]
-        for down in self.down:
-            skips.append(down(skips[-1]))
-        states = skips.pop()
-        for up, merge in zip(self.up, self.merge, strict=True):
-            states = merge(up(states) + skips.pop())
+        states = through_unet(self, planes)
         shares, offset, red, blue, judged = self.out(states).split([2, 1, 1, 1, 2], 1)
         towards = planes[:, 3:6]
         lighter = towards.mean(1, keepdim=True)

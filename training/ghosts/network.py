@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from training.layers import Block, unfolded, unit
+from training.layers import Block, through_unet, unfolded, unit
 from unscratch.operators.ghosts import FEATURES
 
 
@@ -25,10 +25,4 @@ class GhostFinder(nn.Module):  # type: ignore[misc]
         nn.init.zeros_(self.out[0].weight)
 
     def forward(self, planes: Tensor) -> Tensor:
-        skips = [planes]
-        for down in self.down:
-            skips.append(down(skips[-1]))
-        states = skips.pop()
-        for up, merge in zip(self.up, self.merge, strict=True):
-            states = merge(up(states) + skips.pop())
-        return 8 * self.out(states)
+        return 8 * self.out(through_unet(self, planes))
