@@ -3,7 +3,6 @@
 import json
 import math
 import threading
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,7 +28,7 @@ POSITION_MATRICES = ("positions.down", "positions.across")
 
 def weights(cancel: threading.Event | None = None) -> dict[str, "Floats"]:
     """By name. They are read anew for each search, so that no memory stays taken."""
-    return dict(_tensors(MODEL.path(cancel)))
+    return _tensors(MODEL.path(cancel))
 
 
 def position_matrices(rows: int, columns: int) -> dict[str, "Floats"]:
@@ -52,13 +51,14 @@ def fetch_for_workers() -> None:
     MODEL.fetch_for_workers()
 
 
-def _tensors(path: Path) -> Iterator[tuple[str, "Floats"]]:
+def _tensors(path: Path) -> dict[str, "Floats"]:
     """Of a safetensors file in float32: the length of a JSON index, the index, and the values.
 
     The format's own library panics when memory runs out, where NumPy raises `MemoryError`.
     """
     import numpy as np
 
+    tensors = {}
     with path.open("rb") as file:
         index = json.loads(file.read(int.from_bytes(file.read(8), "little")))
         start = file.tell()
@@ -66,7 +66,8 @@ def _tensors(path: Path) -> Iterator[tuple[str, "Floats"]]:
             if _is_used(name):
                 file.seek(start + entry["data_offsets"][0])
                 values = np.fromfile(file, "<f4", math.prod(entry["shape"]))
-                yield name, values.reshape(entry["shape"])
+                tensors[name] = values.reshape(entry["shape"])
+    return tensors
 
 
 def _is_used(name: str) -> bool:

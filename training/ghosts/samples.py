@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from training import photos
-from training.detector.chance import Random, spread
+from training.detector.chance import Random, mottle, spread
 from training.ghosts.marks import Marks
 from unscratch.arrays import Floats, Mask, Planes
 from unscratch.operators.ghosts import REACH, as_planes, features
@@ -31,7 +31,7 @@ class Samples:
         if rng.random() < 0.8:
             ghost[0] = _relief(rng, removed[0], creases)
         if rng.random() < 0.5:  # Parts of a mark are missed.
-            gaps = (_mottle(rng, rng.uniform(6, 30)) > rng.uniform(0.4, 1.3)) & marks
+            gaps = (mottle(rng, SIDE, rng.uniform(6, 30)) > rng.uniform(0.4, 1.3)) & marks
             ghost += removed * _blurred(gaps.astype(np.float32), 0.6) * rng.uniform(0.15, 1)
             removed, marks, creases = removed * ~gaps, marks & ~gaps, creases * ~gaps
         if rng.random() < 0.4:
@@ -67,7 +67,7 @@ class Samples:
             [rng.uniform(-0.05, 0.15), rng.normal(0, 0.02)], np.float32
         )
         planes[1:] = toning[:, None, None] * planes[0]
-        planes[1] += (kind > 0.55) * rng.exponential(0.7) * _mottle(rng, rng.uniform(6, 40))
+        planes[1] += (kind > 0.55) * rng.exponential(0.7) * mottle(rng, SIDE, rng.uniform(6, 40))
         return planes, toning[:, None, None]
 
 
@@ -122,13 +122,8 @@ def _tint(rng: Random, removed: Planes, creases: Floats) -> Planes:
 
 def _uneven(rng: Random, band: Floats) -> Floats:
     """With a peak of about 1, which changes along it."""
-    change = (1 + rng.uniform(0.2, 0.7) * _mottle(rng, rng.uniform(8, 50))).clip(0)
+    change = (1 + rng.uniform(0.2, 0.7) * mottle(rng, SIDE, rng.uniform(8, 50))).clip(0)
     return np.asarray(band * change / (np.abs(band).max() + 0.02), np.float32)
-
-
-def _mottle(rng: Random, size: float) -> Floats:
-    cells = rng.standard_normal((int(SIDE / size) + 2,) * 2, np.float32)
-    return np.asarray(cv2.resize(cells, (SIDE, SIDE), interpolation=cv2.INTER_CUBIC), np.float32)
 
 
 def _blurred(picture: Floats, sigma: float) -> Floats:
